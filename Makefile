@@ -1,0 +1,62 @@
+# Every target makes the environment it needs. `make help` lists them.
+PYTHON ?= python3
+EXAMPLE := reference_outputs/thienprasert/hills.dat
+SOURCES := pyproject.toml meson.build meson.options \
+	$(shell find fortran src reference_outputs -not -path '*/__pycache__*')
+BUILD_TOOLS := meson-python ninja 'numpy>=2'
+LINTERS := ruff mypy fortitude-lint types-tabulate types-openpyxl
+
+.PHONY: help run test test-checked lint dev clean
+.DELETE_ON_ERROR:
+.PRECIOUS: %/.made
+
+help: ## List the targets
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "make %-14s %s\n", $$1, $$2}'
+
+run: .venv/.installed ## Install fsip into .venv and interpret an example deck
+	@.venv/bin/python -m fsip $(EXAMPLE)
+
+test: .venv/.test-tools ## Run the tests
+	.venv/bin/python -m pytest -q
+
+test-checked: build/checked/.installed ## Run the tests on a build that checks array bounds
+	build/checked/bin/python -m pytest -q
+
+lint: .venv/.linters ## Run ruff, mypy and fortitude
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/fortitude check fortran
+
+dev: build/dev/.made ## An editable install that rebuilds on import: source build/dev/bin/activate
+	$(call install,build/dev,-e '.[test]' $(LINTERS))
+
+clean: ## Remove the environments and everything built
+	rm -rf .venv build dist
+
+# $(call install,ENVIRONMENT,PIP ARGUMENTS). The build folder is kept, so only what changed is compiled again.
+install = PATH="$(CURDIR)/$(1)/bin:$$PATH" $(1)/bin/python -m pip install -q --disable-pip-version-check \
+	--no-build-isolation -Cbuild-dir=build/objects-$(notdir $(1)) $(2)
+
+%/.made:
+	@scripts/need-gfortran
+	$(PYTHON) -m venv $*
+	$*/bin/python -m pip install -q --disable-pip-version-check 'pip>=23.1' $(BUILD_TOOLS)
+	@touch $@
+
+.venv/.installed: .venv/.made $(SOURCES)
+	@echo "Building fsip into .venv" >&2
+	@$(call install,.venv,.)
+	@touch $@
+
+.venv/.test-tools: .venv/.installed
+	@$(call install,.venv,'.[test]')
+	@touch $@
+
+.venv/.linters: .venv/.installed
+	.venv/bin/python -m pip install -q --disable-pip-version-check $(LINTERS)
+	@touch $@
+
+build/checked/.installed: build/checked/.made $(SOURCES)
+	$(call install,build/checked,-Csetup-args=-Dchecked=true '.[test]')
+	@touch $@
