@@ -1,0 +1,23 @@
+"""The input flags that commands share, and reading a survey with them."""
+
+import argparse
+from pathlib import Path
+
+import fsip.formats
+from fsip.survey import UNITS, Survey
+
+
+def add_input_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("input")
+    group.add_argument("--unit", choices=UNITS, help="label for lengths (default: ft for a deck, m for the rest)")
+    group.add_argument("--time-unit", choices=("s", "ms"), help="the unit of the times, where the file does not say")
+    group.add_argument("--topography", metavar="FILE", help="x and elevation pairs, for picks that have no elevations")
+
+
+def read_survey(path: str, args: argparse.Namespace) -> Survey:
+    return fsip.formats.read(path, unit=args.unit, time_unit=args.time_unit, topography=args.topography)
+
+
+def input_paths(path: str, args: argparse.Namespace) -> list[Path]:
+    """Every file that reading `path` opens, so that no output overwrites one."""
+    return [Path(name) for name in (path, args.topography) if name]

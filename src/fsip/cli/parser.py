@@ -1,0 +1,63 @@
+"""An argument parser whose errors are one line, and the kinds of value that commands share."""
+
+import argparse
+import math
+import re
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from fsip.errors import InputError
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a later flag shares its start.
+        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **options)
+        # argparse takes "-10,250" for a flag, but shots before the first geophone are everyday input.
+        self._negative_number_matcher = re.compile(r"^-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not abs(value) <= 1e12:
+        raise argparse.ArgumentTypeError(f"found {text!r}, expected a number")
+    return value
+
+
+def positive(text: str) -> float:
+    if (value := number(text)) <= 0:
+        raise argparse.ArgumentTypeError(f"found {text!r}, expected a number above 0")
+    return value
+
+
+def not_negative(text: str) -> float:
+    if (value := number(text)) < 0:
+        raise argparse.ArgumentTypeError(f"found {text!r}, expected 0 or more")
+    return value
+
+
+def whole(lowest: int, highest: int) -> Callable[[str], int]:
+    def convert(text: str) -> int:
+        if not re.fullmatch(r"[+-]?[0-9]{1,18}", text) or not lowest <= int(text) <= highest:
+            raise argparse.ArgumentTypeError(f"found {text!r}, expected a whole number from {lowest} to {highest}")
+        return int(text)
+
+    return convert
+
+
+def numbers(form: str) -> Callable[[str], tuple[float, ...]]:
+    """Numbers between commas, as many as `form` (such as "XA,XB") names."""
+
+    def convert(text: str) -> tuple[float, ...]:
+        parts = text.split(",")
+        if len(parts) != len(form.split(",")):
+            raise argparse.ArgumentTypeError(f"found {text!r}, expected {form}")
+        return tuple(map(number, parts))
+
+    return convert

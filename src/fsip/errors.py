@@ -1,0 +1,55 @@
+"""The one error that fsip raises for input it cannot use."""
+
+_WIDEST_ECHO = 132
+
+
+class InputError(ValueError):
+    """Bad input: what was found and what was expected, with the place where one is known.
+
+    `columns` counts from 1 and includes both ends. With `text`, the line itself, they are underlined.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        source: str = "",
+        line: int = 0,
+        columns: tuple[int, int] | None = None,
+        text: str = "",
+    ) -> None:
+        super().__init__(message, source, line, columns, text)
+        self.message = message
+        self.source = source
+        self.line = line
+        self.columns = columns
+        self.text = text
+
+    def within(self, source: str) -> "InputError":
+        """The same error, naming `source` unless it names a file already."""
+        return InputError(self.message, self.source or source, self.line, self.columns, self.text)
+
+    def __str__(self) -> str:
+        place = [self.source] if self.source else []
+        if self.line:
+            place.append(f"line {self.line}")
+        if self.columns:
+            first, last = self.columns
+            place.append(f"column {first}" if first == last else f"columns {first}-{last}")
+        heading = f"{', '.join(place)}: {self.message}" if place else self.message
+        return heading + self._echo()
+
+    def _echo(self) -> str:
+        if not self.text:
+            return ""
+        first, last = self.columns or (0, 0)
+        start = max(0, last - _WIDEST_ECHO)
+        shown = printable(self.text[start : start + _WIDEST_ECHO]).rstrip()
+        if not self.columns:
+            return f"\n    {shown}"
+        indent = max(0, first - 1 - start)
+        return f"\n    {shown}\n    {' ' * indent}{'^' * (last - start - indent)}"
+
+
+def printable(text: str) -> str:
+    """Users' text with control characters blanked, so that it cannot drive a terminal or break a line."""
+    return "".join(character if character.isprintable() else " " for character in text)

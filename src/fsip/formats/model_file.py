@@ -1,0 +1,80 @@
+"""The model file: JSON with a list of layers."""
+
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from fsip.errors import InputError
+from fsip.formats.json_text import plain, read_json
+from fsip.model import Layer, Model
+
+_EXPECTED = 'a model such as {"layers": [{"top": [[0, 0]], "velocity": 500}]}, or a result file'
+
+
+def read_model(path: str | PathLike[str]) -> Model:
+    """Read a model file, or the model in a result file."""
+    document = read_json(path, _EXPECTED)
+    try:
+        if "layers" in document:
+            return model_from_json(document)
+        if "model" in document:
+            return model_from_json(document["model"])
+        found = "a result without a model" if "method" in document else 'no "layers"'
+        raise InputError(f"found {found}, expected {_EXPECTED}")
+    except InputError as error:
+        raise error.within(str(path)) from None
+
+
+def model_from_json(document: Any) -> Model:
+    entries = document.get("layers") if isinstance(document, dict) else None
+    if not isinstance(entries, list):
+        raise InputError(f'found no list of "layers", expected {_EXPECTED}')
+    layers = []
+    for number, entry in enumerate(entries, start=1):
+        try:
+            layers.append(_layer(entry))
+        except InputError as error:
+            raise InputError(f"layer {number}: {error.message}") from None
+    return Model(layers)
+
+
+def model_to_json(model: Model) -> dict[str, Any]:
+    return {"layers": [{"top": _top_to_json(layer), "velocity": plain(layer.velocity)} for layer in model.layers]}
+
+
+def _top_to_json(layer: Layer) -> Any:
+    if layer.gradients is None:
+        return plain(layer.top)
+    return {"cubic": plain(np.column_stack([layer.top, layer.gradients]))}
+
+
+def _layer(entry: Any) -> Layer:
+    if not isinstance(entry, dict) or not {"top", "velocity"} <= entry.keys():
+        found = f"the keys {list(entry)}" if isinstance(entry, dict) else f"a {type(entry).__name__}"
+        raise InputError(f'found {found}, expected an object with "top" and "velocity"')
+    top, velocity = entry["top"], entry["velocity"]
+    if not _is_number(velocity):
+        _check_rows(velocity, "velocity", "[x, velocity]", cubic=False)
+    if isinstance(top, dict) and list(top) == ["cubic"]:
+        points = top["cubic"]
+        _check_rows(points, "top", "[x, elevation] or [x, elevation, gradient]", cubic=True)
+        gradients = [np.nan if point[2:] in ([], [None]) else point[2] for point in points]
+        return Layer([point[:2] for point in points], velocity, gradients)
+    _check_rows(top, "top", "[x, elevation]", cubic=False)
+    return Layer(top, velocity)
+
+
+def _check_rows(rows: Any, name: str, form: str, cubic: bool) -> None:
+    """numpy would take true for 1 and "1.500" for 1.5, so the types are checked first."""
+    if not isinstance(rows, list) or not rows:
+        either = "a number or " if name == "velocity" else ""
+        raise InputError(f"{name}: found {rows!r:.40}, expected {either}a list of {form} points")
+    for number, row in enumerate(rows, start=1):
+        given = row[:2] if cubic and isinstance(row, list) and row[2:] == [None] else row
+        if not (isinstance(given, list) and len(given) in ((2, 3) if cubic else (2,)) and all(map(_is_number, given))):
+            raise InputError(f"{name}, point {number}: found {row!r:.40}, expected {form}")
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)

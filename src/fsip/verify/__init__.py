@@ -1,0 +1,1 @@
+"""Comparing results, reproducing the papers, and cross-checking other code."""
