@@ -1,0 +1,1 @@
+"""Listings, printer plots and figures of a Result. None computes geophysics."""

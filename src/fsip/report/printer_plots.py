@@ -1,0 +1,143 @@
+"""The time-distance graph and the depth section, as a line printer draws them."""
+
+import string
+from collections.abc import Sequence
+
+import numpy as np
+
+from fsip.arrays import Floats, Ints
+from fsip.report.listing import Listing, format_number
+from fsip.report.printer_canvas import COLUMNS, MOST_COLUMNS, MOST_ROWS, ROWS, Axis, Canvas
+from fsip.result import Stations
+
+_LAYER_SYMBOLS = string.digits + string.ascii_uppercase
+_SECTION_ROWS = 34
+
+
+def shot_symbols(shot_x: Floats) -> Sequence[str]:
+    """A letter for each pick, by its shot's place along the line."""
+    rank = np.unique(shot_x, return_inverse=True)[1]
+    return np.array(list(string.ascii_letters.swapcase()))[rank % len(string.ascii_letters)].tolist()
+
+
+def print_time_distance(
+    listing: Listing,
+    x: Floats,
+    time_ms: Floats,
+    symbols: Sequence[str],
+    *,
+    unit: str,
+    key: str,
+    shot_x: Floats | None = None,
+    distance_scale: float = 0.0,
+    time_scale: float = 0.0,
+) -> None:
+    """Each time as its symbol, which `key` explains. Scales are per column and per row; 0 fits the page."""
+    shots = np.empty(0) if shot_x is None else shot_x
+    canvas = Canvas(
+        _distance_axis(x, shots, unit, distance_scale),
+        Axis.over("TIME, MS", np.append(time_ms, 0.0), ROWS, time_scale, MOST_ROWS),
+    )
+    canvas.points(shots, 0.0, "*")
+    canvas.points(x, time_ms, symbols, clash="#")
+    parts = [key, *(["* SHOT"] if shots.size else []), "# DIFFERENT SYMBOLS IN ONE PLACE"]
+    print_canvas(listing, canvas, "   ".join(parts))
+
+
+def print_section(
+    listing: Listing,
+    stations: Stations,
+    *,
+    unit: str,
+    shot_x: Floats | None = None,
+    shot_z: Floats | None = None,
+    fill: bool = False,
+    distance_scale: float = 0.0,
+    elevation_scale: float = 0.0,
+) -> None:
+    """The ground and the interfaces. `shot_z` is the elevation of the charge; without it, the ground's."""
+    shots = np.empty(0) if shot_x is None else shot_x
+    charges = np.interp(shots, stations.x, stations.elevation) if shot_z is None else shot_z
+    tops = np.column_stack([stations.elevation, stations.elevation[:, None] - stations.depth])
+    high, low = np.nanmax(tops), np.nanmin(tops)
+    relief = (high - low) or 1.0
+    canvas = Canvas(
+        _distance_axis(stations.x, shots, unit, distance_scale),
+        Axis.over(
+            f"ELEVATION, {unit.upper()}",
+            [low - 0.2 * relief, high + 0.04 * relief],
+            _SECTION_ROWS,
+            elevation_scale,
+            MOST_ROWS,
+        ),
+    )
+    heights = np.array([np.interp(canvas.across.centres, stations.x, top, np.nan, np.nan) for top in tops.T])
+    layer_of_cell = _layer_of_cell(canvas, heights)
+    if fill:
+        canvas.cells[:] = np.array([" ", *_LAYER_SYMBOLS[1:]])[layer_of_cell]
+    for line in heights[::-1]:
+        canvas.curve(line)
+    # Where stations crowd every column, their marks would hide the lines that they lie on.
+    sparse = len(stations.x) <= canvas.across.count * 0.6
+    for interface in range(stations.depth.shape[1]):
+        filled = stations.filled[:, interface]
+        canvas.points(stations.x[filled], tops[filled, interface + 1], "?")
+        if sparse:
+            canvas.points(stations.x[~filled], tops[~filled, interface + 1], "+")
+    if sparse:
+        canvas.points(stations.x, stations.elevation + canvas.up.step, "V")
+    canvas.points(shots, np.asarray(charges), "*")
+    names = [_layer_name(number, velocity, unit) for number, velocity in enumerate(stations.velocity.T, start=1)]
+    unplaced = [name for number, name in enumerate(names, 1) if not _label(canvas, layer_of_cell, number, name)]
+    marks = ["_-' GROUND AND INTERFACES", *(["V GEOPHONE", "+ DEPTH MEASURED"] if sparse else [])]
+    marks += ["? DEPTH FILLED IN"] * bool(stations.filled.any()) + ["* SHOT"] * bool(shots.size)
+    print_canvas(listing, canvas, "   ".join([*marks, *(["DIGITS: THE LAYER"] if fill else []), *unplaced]))
+
+
+def print_canvas(listing: Listing, canvas: Canvas, key: str) -> None:
+    for panel in canvas.panels():
+        listing.block(panel)
+    listing.text(f"KEY   {key}")
+    listing.text(f"SCALE   {canvas.across.step:g} TO A COLUMN, {canvas.up.step:g} TO A ROW")
+
+
+def _distance_axis(x: Floats, shot_x: Floats, unit: str, scale: float) -> Axis:
+    # A distant shot would squeeze the geophones into a corner, so only near ones widen the plot.
+    reach = 0.25 * np.ptp(x)
+    near = shot_x[(shot_x >= x.min() - reach) & (shot_x <= x.max() + reach)]
+    return Axis.over(f"DISTANCE, {unit.upper()}", np.concatenate([x, near]), COLUMNS, scale, MOST_COLUMNS)
+
+
+def _layer_of_cell(canvas: Canvas, heights: Floats) -> Ints:
+    """The layer that fills each cell; 0 above the ground and beyond the stations."""
+    tops = np.floor(canvas.up.position(heights))
+    rows = np.arange(canvas.up.count)[:, None]
+    layer = np.zeros(canvas.cells.shape, dtype=np.int64)
+    for number, top in enumerate(tops, start=1):
+        layer[rows < top] = number
+    return layer
+
+
+def _layer_name(number: int, velocity: Floats, unit: str) -> str:
+    known = velocity[np.isfinite(velocity)]
+    if not known.size:
+        return f"LAYER {number}"
+    decimals = 0 if known.min() >= 100 else 2
+    speeds = dict.fromkeys(format_number(value, decimals) for value in (known.min(), known.max()))
+    return f"LAYER {number}: {' TO '.join(speeds)} {unit.upper()}/S"
+
+
+def _label(canvas: Canvas, layer_of_cell: Ints, number: int, name: str) -> bool:
+    """Write the name in the middle of the layer, where it covers no line or mark. False if there is no room."""
+    text = f" {name} "
+    free = (layer_of_cell == number) & np.isin(canvas.cells, [" ", _LAYER_SYMBOLS[number]])
+    if len(text) > free.shape[1]:
+        return False
+    fits = np.asarray(np.lib.stride_tricks.sliding_window_view(free, len(text), axis=1).all(axis=2))
+    if not fits.any():
+        return False
+    columns = np.flatnonzero(fits.any(axis=0))
+    column = columns[np.argmin(np.abs(columns - (min(free.shape[1], COLUMNS) - len(text)) / 2))]
+    rows = np.flatnonzero(fits[:, column])
+    canvas.write(int(rows[len(rows) // 2]), int(column), text)
+    return True
