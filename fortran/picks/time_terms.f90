@@ -1,0 +1,170 @@
+!> One layer's travel times, fitted to its picks by penalised least squares.
+!>   direct wave: t = distance (term(shot) + term(geophone)), so a term is half the local slowness
+!>   head wave:   t = slowness distance + term(shot) + term(geophone) + relief_factor relief
+!> Terms are linear between knots. Their differences are penalised, which carries them across gaps.
+module time_terms
+  use band_system, only: factor_band, solve_band
+  use kinds, only: wp
+  implicit none (type, external)
+  private
+  public :: fit_direct_wave, fit_head_wave, layer_time
+
+  type, public :: placed_pick
+    real(wp) :: time, distance
+    real(wp) :: relief  !< height of the shot plus that of the geophone, above the line's trend
+    real(wp) :: burial  !< depth of the shot
+    integer :: knot(4)  !< the knots either side of the shot and of the geophone
+    real(wp) :: share(4)  !< their interpolation weights
+  end type placed_pick
+
+  type, public :: knot_chain
+    real(wp), allocatable :: link(:)  !< weight of the penalty between each knot and the next
+    real(wp) :: relief_damping  !< keeps relief_factor at 0 unless the picks call for it
+    integer :: reach  !< the most knots that one pick spans
+  end type knot_chain
+
+  type, public :: layer_terms
+    logical :: direct = .false.
+    real(wp), allocatable :: term(:)  !< unallocated until the layer has had a pick
+    real(wp) :: slowness = 0
+    real(wp) :: relief_factor = 0
+    real(wp) :: burial_factor = 0  !< time saved for each unit of shot depth
+    real(wp) :: penalty = 0
+  end type layer_terms
+
+contains
+
+  elemental real(wp) function layer_time(layer, pick) result(time)
+    type(layer_terms), intent(in) :: layer
+    type(placed_pick), intent(in) :: pick
+
+    integer :: j
+
+    time = 0
+    do j = 1, 4
+      time = time + pick%share(j) * layer%term(pick%knot(j))
+    end do
+    if (layer%direct) then
+      time = time * pick%distance
+    else
+      time = time + layer%slowness * pick%distance + layer%relief_factor * pick%relief &
+        - layer%burial_factor * pick%burial
+    end if
+  end function layer_time
+
+  pure subroutine fit_direct_wave(picks, members, weight, chain, stiffness, layer)
+    type(placed_pick), intent(in) :: picks(:)
+    integer, intent(in) :: members(:)  !< the picks of this layer; at least one
+    real(wp), intent(in) :: weight(:), stiffness
+    type(knot_chain), intent(in) :: chain
+    type(layer_terms), intent(out) :: layer
+
+    real(wp), allocatable :: band(:, :), right(:), link(:)
+    real(wp) :: moment
+    integer :: m
+
+    moment = sum(weight(members) * picks(members)%distance**2)
+    allocate (link, source=chain%link * stiffness * moment / sum(weight(members)))
+    call start_band(link, chain%reach, band)
+    allocate (right(size(band, 2)), source=0.0_wp)
+    do m = 1, size(members)
+      associate (pick => picks(members(m)), w => weight(members(m)))
+        call add_to_band(pick, w * pick%distance**2, band)
+        call add_to_knots(pick, w * pick%distance * pick%time, right)
+      end associate
+    end do
+    call factor_band(band)
+    layer%direct = .true.
+    layer%term = solve_band(band, right)
+    layer%slowness = sum(weight(members) * picks(members)%distance * picks(members)%time) / moment
+    layer%penalty = roughness(link, layer%term)
+  end subroutine fit_direct_wave
+
+  pure subroutine fit_head_wave(picks, members, weight, chain, stiffness, slowness_range, layer)
+    type(placed_pick), intent(in) :: picks(:)
+    integer, intent(in) :: members(:)  !< the picks of this layer; at least one
+    real(wp), intent(in) :: weight(:), stiffness
+    type(knot_chain), intent(in) :: chain
+    real(wp), intent(in) :: slowness_range(2)  !< least and greatest allowed
+    type(layer_terms), intent(inout) :: layer  !< its burial_factor is given
+
+    ! The terms are eliminated first, leaving two equations in the slowness and the relief factor.
+    integer, parameter :: distance = 1, relief = 2, time = 3
+    real(wp), allocatable :: band(:, :), border(:, :), solved(:, :)
+    real(wp) :: moments(3, 3), row(3), pivot
+    integer :: m, j
+
+    call start_band(stiffness * chain%link, chain%reach, band)
+    allocate (border(size(band, 2), 3), solved(size(band, 2), 3), source=0.0_wp)
+    moments = 0
+    do m = 1, size(members)
+      associate (pick => picks(members(m)), w => weight(members(m)))
+        row = [pick%distance, pick%relief, pick%time + layer%burial_factor * pick%burial]
+        call add_to_band(pick, w, band)
+        do j = 1, 3
+          call add_to_knots(pick, w * row(j), border(:, j))
+          moments(:, j) = moments(:, j) + w * row(j) * row
+        end do
+      end associate
+    end do
+    call factor_band(band)
+    do j = 1, 3
+      solved(:, j) = solve_band(band, border(:, j))
+    end do
+    pivot = 1e-9_wp * moments(distance, distance)  ! anything less is rounding: the picks give no slope
+    moments = moments - matmul(transpose(border), solved)
+    moments(relief, relief) = max(moments(relief, relief), 0.0_wp) + stiffness * chain%relief_damping
+
+    row = moments(:, distance) - moments(:, relief) * moments(relief, distance) / moments(relief, relief)
+    layer%slowness = slowness_range(2)
+    if (row(distance) > pivot) layer%slowness = min(max(row(time) / row(distance), slowness_range(1)), layer%slowness)
+    layer%relief_factor = (moments(relief, time) - layer%slowness * moments(relief, distance)) / moments(relief, relief)
+    layer%term = solved(:, time) - layer%slowness * solved(:, distance) - layer%relief_factor * solved(:, relief)
+    layer%penalty = stiffness * (roughness(chain%link, layer%term) + chain%relief_damping * layer%relief_factor**2)
+  end subroutine fit_head_wave
+
+  pure real(wp) function roughness(link, term)
+    real(wp), intent(in) :: link(:), term(:)
+
+    roughness = sum(link * (term(2:) - term(:size(link)))**2)
+  end function roughness
+
+  !> The normal matrix of the penalty alone.
+  pure subroutine start_band(link, reach, band)
+    real(wp), intent(in) :: link(:)
+    integer, intent(in) :: reach
+    real(wp), allocatable, intent(out) :: band(:, :)
+
+    allocate (band(0:reach, size(link) + 1), source=0.0_wp)
+    band(0, :size(link)) = link
+    band(0, 2:) = band(0, 2:) + link
+    band(1, :size(link)) = -link
+  end subroutine start_band
+
+  pure subroutine add_to_band(pick, weight, band)
+    type(placed_pick), intent(in) :: pick
+    real(wp), intent(in) :: weight
+    real(wp), intent(inout), contiguous :: band(0:, :)
+
+    integer :: i, j, below
+
+    do j = 1, 4
+      do i = 1, 4
+        below = pick%knot(i) - pick%knot(j)
+        if (below >= 0) band(below, pick%knot(j)) = band(below, pick%knot(j)) + weight * pick%share(i) * pick%share(j)
+      end do
+    end do
+  end subroutine add_to_band
+
+  pure subroutine add_to_knots(pick, value, total)
+    type(placed_pick), intent(in) :: pick
+    real(wp), intent(in) :: value
+    real(wp), intent(inout) :: total(:)
+
+    integer :: j
+
+    do j = 1, 4
+      total(pick%knot(j)) = total(pick%knot(j)) + value * pick%share(j)
+    end do
+  end subroutine add_to_knots
+end module time_terms
