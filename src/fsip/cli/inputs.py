@@ -14,8 +14,10 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--topography", metavar="FILE", help="x and elevation pairs, for picks that have no elevations")
 
 
-def read_survey(path: str, args: argparse.Namespace) -> Survey:
-    return fsip.formats.read(path, unit=args.unit, time_unit=args.time_unit, topography=args.topography)
+def read_survey(path: str, args: argparse.Namespace, need_times: bool = True) -> Survey:
+    return fsip.formats.read(
+        path, unit=args.unit, time_unit=args.time_unit, topography=args.topography, need_times=need_times
+    )
 
 
 def input_paths(path: str, args: argparse.Namespace) -> list[Path]:

@@ -1,0 +1,210 @@
+"""Reading FSIP1's card deck, in fixed columns or as lists."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from fsip.cards import Cards, GeophoneCard, ShotCard, SpreadCard, VelocityCard
+from fsip.errors import InputError, printable
+from fsip.formats import card_reader
+from fsip.formats.card_reader import CARD_WIDTH, LAST_COLUMN, Card, Layout, fits_columns, is_punctuated, list_spans
+from fsip.formats.numerals import is_number
+from fsip.formats.options import Options
+from fsip.formats.sheet import Sheet, quoted
+from fsip.survey import MOST_LAYERS, MOST_PICKS, UNASSIGNED, UNUSED, Survey
+
+MOST_SPREADS = 100_000
+_LAST_EXIT = 6
+_CARDS_IN_SAMPLE = 200
+_DECIMALS = 9  # so that a station reached through two spreads' shifts is one station
+_PICK_FIELDS = ("spread", "shot", "line", "layer", "time_ms", "x", "y", "z", "shot_x", "shot_y", "shot_z", "shot_depth")
+_SHOT_CARD = re.compile(r"""\s*["']?[A-Za-z]\w{0,7}["']?[\s,;]+[-+.0-9]+[\s,;]+[-+.0-9]""")
+
+
+def recognise(sheet: Sheet) -> bool:
+    """A control card near the top, or else shot cards, so that a mistyped deck is still reported as a deck."""
+    cards = [text for _, text in islice(_filled_cards(sheet), _CARDS_IN_SAMPLE)]
+    has_shots = any(_SHOT_CARD.match(text) for text in cards[2:])
+    widths = {len(list_spans(text[:1000])) for text in cards[1:]}
+    if any(map(_is_control, cards[:2])):
+        return has_shots or len(widths) > 1 or len(cards) == 2
+    return has_shots and len(widths) > 1 and sum(bool(re.match(r"\s*\d+[\s,;]", text)) for text in cards) > 2
+
+
+def read(sheet: Sheet, options: Options) -> Survey:
+    if options.time_unit == "s":
+        raise InputError("found --time-unit s, but a deck's times are always milliseconds", sheet.source)
+    hopper = _Hopper(sheet)
+    control = hopper.take("control card", card_reader.CONTROL)
+    spread_count = control.whole(0, "number of spreads", 1, MOST_SPREADS)
+    exit_code = control.whole(1, "EXIT", 0, _LAST_EXIT)
+    layers = control.whole(2, "number of layers", 2, MOST_LAYERS)
+    velocity_count = control.whole(3, "number of velocity cards", 0, layers)
+    scales = [
+        control.not_negative(4 + at, f"{axis} scale") for at, axis in enumerate(("elevation", "distance", "time"))
+    ]
+    datum, fill = _datum(control), bool(control.whole(11, "IFILL", 0, 1))
+    velocities = _velocity_cards(hopper, velocity_count, spread_count, layers)
+
+    spreads: list[SpreadCard] = []
+    picks: list[tuple[float, ...]] = []
+    first_shot = 0
+    for index in range(spread_count):
+        spreads.append(_spread(hopper, index, first_shot, layers, picks))
+        first_shot += len(spreads[-1].shots)
+    hopper.expect_end(spread_count)
+    if not picks:
+        raise InputError("found no times on the geophone cards, expected at least one pick", sheet.source)
+
+    table = np.array(picks)
+    columns = dict(zip(_PICK_FIELDS, table[np.argsort(table[:, 1], kind="stable")].T, strict=True))
+    cards = Cards(
+        layers, tuple(spreads), velocities, exit_code, scales[0], scales[1], scales[2], datum, fill, control.line
+    )
+    survey = options.survey(sheet, columns, title=hopper.title, unit="ft", notes=hopper.notes())
+    return survey.replace(cards=cards)
+
+
+class _Hopper:
+    """The deck's cards, taken one at a time."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._source = sheet.source
+        cards = list(_filled_cards(sheet))
+        title = "" if _is_control(cards[0][1]) else cards.pop(0)[1]  # the title card may be blank or left out
+        sample = [text for _, text in cards[:_CARDS_IN_SAMPLE]]
+        # One decision for the deck, or a shifted card would pass for a list.
+        self._fixed = 2 * sum(map(fits_columns, sample)) > len(sample)
+        self._sequenced = bool(sample) and bool(
+            re.fullmatch(r"\s{2} *\S+ *", sample[0][LAST_COLUMN - 2 : CARD_WIDTH + 1])
+        )
+        if self._sequenced or (self._fixed and len(title) <= CARD_WIDTH and title[LAST_COLUMN:].strip().isdigit()):
+            title = title[:LAST_COLUMN]
+        self.title = printable(title).strip().rstrip(",;").strip()
+        self._cards = iter(cards)
+        self._last_line = cards[-1][0] if cards else 1
+        self._surplus: list[tuple[int, str]] = []
+
+    def take(self, role: str, layout: Layout, needed: int = 0) -> Card:
+        needed = needed or len(layout.widths)
+        line, text = next(self._cards, (0, ""))
+        if not line:
+            raise InputError(f"the deck ends here; expected the {role}", self._source, self._last_line)
+        if self._fixed and needed <= len(layout.widths) and not is_punctuated(text[:LAST_COLUMN]):
+            card = card_reader.fixed_card(self._source, line, text, role, layout)
+            for index in range(needed, len(card.spans)):
+                if card.real(index, "unused field"):
+                    raise card.error(index, "unused field", "a blank or 0; is a count above too small?")
+            return card
+        card = card_reader.list_card(self._source, line, text[:LAST_COLUMN] if self._sequenced else text, role, needed)
+        surplus = (card.field(index) for index in range(needed, len(card.spans)))
+        if found := next((field for field in surplus if field.strip("+-0.,")), ""):
+            self._surplus.append((line, found))
+        return card
+
+    def expect_end(self, spreads: int) -> None:
+        if left := list(self._cards):
+            line, text = left[0]
+            message = (
+                f"found {len(left):,} card{'s' * (len(left) > 1)} left over, expected the deck to end after spread "
+                f"{spreads}; check the counts of spreads, shots and geophones"
+            )
+            body = text[:LAST_COLUMN].rstrip()
+            raise InputError(message, self._source, line, (len(body) - len(body.lstrip()) + 1, len(body)), text)
+
+    def notes(self) -> list[str]:
+        if not self._surplus:
+            return []
+        line, found = self._surplus[0]
+        others = f", as on {len(self._surplus) - 1} more cards" if self._surplus[1:] else ""
+        return [f"line {line}: surplus fields, from {quoted(found)}, were not used{others}"]
+
+
+def _filled_cards(sheet: Sheet) -> Iterator[tuple[int, str]]:
+    """Each card that is not blank, and its number. Off tape, cards are 80-byte records with no line ends."""
+    lines = sheet.lines
+    if len(lines[0]) > 2 * CARD_WIDTH and not any(map(str.strip, lines[1:])):
+        lines = [lines[0][start : start + CARD_WIDTH] for start in range(0, len(lines[0]), CARD_WIDTH)]
+    for line, text in enumerate(lines, start=1):
+        if text[: LAST_COLUMN if len(text) <= CARD_WIDTH else None].strip(" \t,;"):
+            yield line, text.rstrip()
+
+
+def _is_control(text: str) -> bool:
+    fields = [text[start:end].strip("\"' ") for start, end in list_spans(text[:LAST_COLUMN])]
+    return len(fields) >= 3 and all(map(is_number, filter(None, fields[:4]))) and fields[0].isdigit()
+
+
+def _datum(control: Card) -> tuple[tuple[float, float], tuple[float, float]] | None:
+    z1, x1, z2, x2 = (control.real(7 + at, f"datum {name}") for at, name in enumerate(("elevation", "x") * 2))
+    if not any((z1, x1, z2, x2)):
+        return None
+    if x1 == x2 and z1 != z2:
+        raise control.error(10, "second datum x", "another x than the first point's")
+    return (x1, z1), (x2 if x2 != x1 else x1 + 1, z2)
+
+
+def _velocity_cards(hopper: _Hopper, count: int, spreads: int, layers: int) -> tuple[VelocityCard, ...]:
+    given: dict[int, tuple[Card, VelocityCard]] = {}
+    for number in range(1, count + 1):
+        card = hopper.take(f"velocity card {number} of {count}", card_reader.VELOCITY, 1 + 2 * spreads)
+        layer = card.whole(0, "layer", 1, layers)
+        if layer in given:
+            raise card.error(0, "layer", f"one card for each layer, and line {given[layer][0].line} has this one")
+        speeds = [card.not_negative(index, "velocity") for index in range(1, 1 + 2 * spreads)]
+        given[layer] = card, VelocityCard(layer, tuple(speeds[::2]), tuple(speeds[1::2]), card.line)
+    ordered = [given[layer] for layer in sorted(given)]
+    for depth, (card, below) in enumerate(ordered):
+        for _, above in ordered[:depth]:
+            for spread, (crossing, along) in enumerate(zip(above.crossing, below.along, strict=True)):
+                if 0 < along <= crossing:
+                    expected = f"more than layer {above.layer}'s {crossing:g}, as velocities must increase downward"
+                    raise card.error(2 + 2 * spread, f"velocity along layer {below.layer}", expected)
+    return tuple(velocities for _, velocities in ordered)
+
+
+def _spread(hopper: _Hopper, index: int, first_shot: int, layers: int, picks: list[tuple[float, ...]]) -> SpreadCard:
+    """Read one spread's cards, and add its picks to `picks` in the order of `_PICK_FIELDS`."""
+    card = hopper.take(f"card for spread {index + 1}", card_reader.SPREAD)
+    shot_count = card.whole(1, "number of shots", 1, MOST_PICKS)
+    geophone_count = card.whole(2, "number of geophones", 1, MOST_PICKS)
+    shift = card.real(3, "shift")
+    shots = [_shot(hopper, f"shot card {n + 1} of {shot_count} in spread {index + 1}") for n in range(shot_count)]
+    sources = [(round(shot.x + shift, _DECIMALS), shot.y, shot.elevation, shot.depth) for shot in shots]
+    geophones = []
+    for number in range(1, geophone_count + 1):
+        role = f"geophone card {number} of {geophone_count} in spread {index + 1}"
+        row = hopper.take(role, card_reader.GEOPHONE, 4 + 2 * shot_count)
+        label = row.whole(0, "number", 0, 999_999_999)
+        geophone = GeophoneCard(label, row.real(1, "elevation"), row.real(2, "x"), row.real(3, "y"), row.line)
+        geophones.append(geophone)
+        place = (round(geophone.x + shift, _DECIMALS), geophone.y, geophone.elevation)
+        for at, shot in enumerate(shots[: max(0, len(row.spans) - 3) // 2]):
+            time = row.real(4 + 2 * at, f"time from shot {shot.name}")
+            layer = row.whole(
+                5 + 2 * at,
+                f"layer for shot {shot.name}",
+                UNASSIGNED if row.field(5 + 2 * at) == "-1" else UNUSED,
+                layers,
+            )
+            if time or layer != UNUSED:
+                # A blank time stays 0, and so unusable, whatever is added to the shot's other times.
+                time = round(time + shot.added_ms, _DECIMALS) if time and shot.added_ms else time
+                picks.append((index, first_shot + at, row.line, layer, time, *place, *sources[at]))
+    return SpreadCard(printable(card.field(0)), shift, tuple(shots), tuple(geophones), card.line)
+
+
+def _shot(hopper: _Hopper, role: str) -> ShotCard:
+    card = hopper.take(role, card_reader.SHOT)
+    return ShotCard(
+        name=printable(card.field(0)),
+        elevation=card.real(1, "elevation"),
+        x=card.real(2, "x"),
+        y=card.real(3, "y"),
+        depth=card.not_negative(4, "depth"),
+        uphole_ms=card.not_negative(5, "uphole time"),
+        added_ms=card.real(6, "added time"),
+        line=card.line,
+    )

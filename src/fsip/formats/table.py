@@ -1,0 +1,174 @@
+"""Reading the pick table: a header, and a row for each pick."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fsip.arrays import Floats
+from fsip.formats.map_line import MAP_COLUMNS, cannot_be_elevation, runs_along_x
+from fsip.formats.numerals import is_blank, is_number
+from fsip.formats.options import Options
+from fsip.formats.raw_picks import RawPicks
+from fsip.formats.sheet import BLANKS, Row, Sheet, quoted
+from fsip.formats.table_header import Header, find_header, title_above
+from fsip.survey import Survey
+
+_EXPECTED = "the columns shot_x, x and time_ms (or time_s)"
+
+
+def recognise(sheet: Sheet) -> bool:
+    header = find_header(sheet)
+    return header is not None and not _missing(header.names, need_times=False)
+
+
+def read(sheet: Sheet, options: Options) -> Survey:
+    header = find_header(sheet)
+    assert header is not None
+    notes: list[str] = []
+    places = _places(sheet, header, notes)
+    if missing := _missing(set(places), options.need_times):
+        raise sheet.error(f"found no column for {' or '.join(missing)}, expected {_EXPECTED}", header.row)
+    columns = sheet.columns(body_rows(sheet, header, notes), places)
+    units = {name: header.headings[index].unit for name, index in places.items()}
+    picks = RawPicks(
+        sheet, columns, units.get("time"), None, units.get("error"), None, title_above(sheet, header.row), notes
+    )
+    picks.convert_lengths(units)
+    if len(columns["line"]):
+        _require_positions(picks, places, options.need_times)
+    if len(picks.columns["line"]):
+        _place_y(picks)
+    if "spread" in picks.columns:
+        picks.columns["spread"] = _ranks(picks.columns["spread"])
+    return picks.survey(options)
+
+
+def body_rows(sheet: Sheet, header: Header, notes: list[str]) -> Iterator[Row]:
+    """The rows below the header, less comments, repeats of the header, and remarks."""
+    width, remarks = len(header.row.cells), []
+    for row in sheet.rows(header.last_line):
+        if not row.cells[0][:1].isdigit():
+            if row.is_comment or row.cells == header.row.cells:
+                continue
+            if not any(map(is_number, row.cells)) and not all(map(is_blank, row.cells)):
+                if not _is_remark(sheet, row):
+                    raise sheet.error("found a row of words, expected numbers, or the header as it is above", row)
+                remarks.append(row.line)
+                continue
+        if len(row.cells) != width:
+            _check_width(sheet, row, width)
+        yield row
+    if remarks:
+        more = f" and {len(remarks) - 1:,} more" if remarks[1:] else ""
+        notes.append(f"text without numbers was passed over on line {remarks[0]}{more}")
+
+
+def _is_remark(sheet: Sheet, row: Row) -> bool:
+    """A second header in another order is no remark: the rows below it would be misread."""
+    return len(Header.of(sheet, row).names) < 3 and sum(any(map(str.isdigit, cell)) for cell in row.cells) < 3
+
+
+def _check_width(sheet: Sheet, row: Row, width: int) -> None:
+    count = next(
+        (at for at, cell in enumerate(row.cells) if cell.startswith("#") and not is_blank(cell)), len(row.cells)
+    )
+    if sheet.delimiter == BLANKS and count < width:
+        raise sheet.error(f"found {count} values, expected {width} as in the header; type - for an empty one", row)
+    if any(map(is_number, row.cells[width:count])):
+        hint = "; decimal commas need semicolons between the columns" if sheet.delimiter == "," else ""
+        raise sheet.error(f"found {count} values, expected {width} as in the header{hint}", row, width)
+
+
+def _missing(names: set[str], need_times: bool) -> list[str]:
+    if names >= set(MAP_COLUMNS):
+        names = names | {"shot_x", "x"}
+    wanted = {"the shot's x": {"shot_x", "shot"}, "the geophone's x": {"x", "geophone"}}
+    wanted |= {"the time": {"time"}} if need_times else {}
+    return [what for what, spellings in wanted.items() if not spellings & names]
+
+
+def _places(sheet: Sheet, header: Header, notes: list[str]) -> dict[str, int]:
+    """The index of each column that is used."""
+    places: dict[str, int] = {}
+    for index, (name, _) in enumerate(header.headings):
+        if name in places and name not in ("number", "degrees", "shot", "geophone"):
+            both = f"{quoted(header.row.cells[places[name]])} and {quoted(header.row.cells[index])}"
+            raise sheet.error(f"found two columns for {name}, {both}; expected one", header.row, index)
+        if name:
+            places.setdefault(name, index)
+    if not places.keys() >= set(MAP_COLUMNS):
+        places = {name: index for name, index in places.items() if name not in MAP_COLUMNS}
+        for alone, name in (("shot", "shot_x"), ("geophone", "x")):
+            if alone in places and name not in places:
+                places[name] = index = places[alone]
+                if not header.headings[index].unit:
+                    notes.append(f"the column {quoted(header.row.cells[index])} was taken as positions, not as labels")
+    if "degrees" in places and _missing(set(places), need_times=False):
+        message = "found latitude and longitude, expected distances, or map coordinates such as UTM"
+        raise sheet.error(message, header.row, places["degrees"])
+    places = {name: index for name, index in places.items() if name not in ("number", "degrees", "shot", "geophone")}
+    if unused := [quoted(cell) for at, cell in enumerate(header.row.cells) if cell and at not in places.values()]:
+        notes.append(f"columns not used: {', '.join(unused[:12])}{', ...' * (len(unused) > 12)}")
+    return places
+
+
+def _require_positions(picks: RawPicks, places: dict[str, int], need_times: bool) -> None:
+    columns = picks.columns
+    if "shot_x" in columns:
+        _fill_shots_down(picks)
+    needed = ("shot_x", "x") if {"shot_x", "x"} <= columns.keys() else MAP_COLUMNS
+    timed = ~np.isnan(columns["time"]) if "time" in columns else np.zeros(len(columns["line"]), dtype=bool)
+    placed = ~np.isnan([columns[name] for name in needed])
+    for name, known in zip(needed, placed, strict=True):
+        if (wrong := ~known & (timed | (not need_times and placed.any(axis=0)))).any():
+            line = int(columns["line"][wrong.argmax()])
+            raise picks.sheet.error(f"{name}: found no value, expected a position for every pick", line, places[name])
+    if needed is MAP_COLUMNS:
+        columns.pop("x", None)
+    if not (kept := np.logical_and.reduce(placed)).all():
+        picks.notes.append(f"no position and no time on {picks.where(~kept)}")
+        picks.columns = {name: values[kept] for name, values in columns.items()}
+
+
+def _fill_shots_down(picks: RawPicks) -> None:
+    """A shot may be named on its first row only, as merged cells leave it."""
+    given = ~np.isnan(picks.columns["shot_x"])
+    if given.all() or not given[0] or (np.diff(picks.columns["shot_x"][given]) == 0).any():
+        return
+    first_row = np.flatnonzero(given)[np.cumsum(given) - 1]
+    if np.mean(given) > 0.5:
+        return
+    for name, values in picks.columns.items():
+        if name.startswith("shot_"):
+            picks.columns[name] = np.where(np.isnan(values), values[first_row], values)
+    picks.notes.append(f"the shot is blank on {picks.where(~given)}, and was taken from the row above")
+
+
+def _place_y(picks: RawPicks) -> None:
+    """A column named y may be the distance off the line, the northing, or the elevation."""
+    columns = picks.columns
+    given: dict[str, Floats] = {name: columns.pop(name) for name in ("y", "shot_y") if name in columns}
+    columns |= {
+        name.replace("offline", "y"): columns.pop(name) for name in ("offline", "shot_offline") if name in columns
+    }
+    if not given or "x" not in columns:
+        return
+    x, y = columns["x"], np.nan_to_num(given.get("y", np.zeros(1)))
+    if y.any() and "z" not in columns and not cannot_be_elevation(y) and np.ptp(y) <= np.ptp(x):
+        columns |= {name.replace("y", "z"): values for name, values in given.items()}
+        picks.notes.append("y was taken as the elevation, as there is no z; for a map, name it northing and x easting")
+    elif runs_along_x(x, y):
+        columns |= given
+    else:
+        pairs = (columns.pop("x"), given["y"], columns.pop("shot_x"), given.get("shot_y", np.full(len(x), np.nan)))
+        if (blank := np.isnan(pairs).any(axis=0)).any():
+            message = "found map coordinates without both y and shot_y, expected the two for every pick"
+            raise picks.sheet.error(message, int(columns["line"][blank.argmax()]))
+        columns |= dict(zip(MAP_COLUMNS, pairs, strict=True))
+
+
+def _ranks(labels: Floats) -> Floats:
+    """Spreads counted from 0, however the file numbers them. If any is blank, all are worked out afresh."""
+    if np.isnan(labels).any() or (labels < 0).any():
+        return np.full(len(labels), -1.0)
+    return np.unique(labels, return_inverse=True)[1].astype(np.float64)
