@@ -1,10 +1,11 @@
 """Automatic layer assignment: which layer each first arrival travelled in."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from fsip.arrays import Ints, require_whole
+from fsip.arrays import Floats, Ints, require_whole
 from fsip.methods.time_terms import Solution, TimeTerms
 from fsip.survey import MOST_LAYERS, UNASSIGNED, UNUSED, Survey
 
@@ -13,6 +14,12 @@ _LEAST_CONTRAST = 1.25  # between the velocities of layers that nobody asked for
 _LEAST_GAIN = 0.85  # one more layer must bring the misfit down to this share
 _MISFIT_FLOOR = 0.005  # of the median time; time terms are no better than this on exact picks
 _FEWEST_HEAD_WAVES = 3
+
+
+class Assignment(NamedTuple):
+    survey: Survey
+    velocity: Floats  # of each layer
+    computed_ms: Floats  # for each pick
 
 
 def assign_layers(survey: Survey, *, layers: int | None = None) -> Survey:
@@ -28,19 +35,24 @@ def assign_layers(survey: Survey, *, layers: int | None = None) -> Survey:
     layers : how many layers to find, the top one included. By default, as many as the picks clearly show.
         If they cannot support this many, the result has fewer and a note says so.
     """
+    return assign_with_times(survey, layers, always_fit=False).survey
+
+
+def assign_with_times(survey: Survey, layers: int | None, *, always_fit: bool = True) -> Assignment:
+    """`assign_layers`, with the time terms' velocities and times. `always_fit` gives them for users' layers too."""
     if layers is not None:
         layers = require_whole(layers, "layers", 1, MOST_LAYERS)
     layer = np.where(survey.usable, survey.layer, UNUSED)
     notes = list(_set_aside(survey))
     open_count = int(np.sum(layer == UNASSIGNED))
-    if open_count:
+    velocity, computed = np.empty(0), np.full(len(survey), np.nan)
+    if open_count or (always_fit and layer.any()):
         terms = TimeTerms(survey)
         solution = choose_layers(terms, layers)
-        layer[terms.rows] = solution.layer
-        notes += _chosen(solution, layers, open_count, survey.unit)
-    if not notes:
-        return survey
-    return survey.replace(layer=layer, notes=(*survey.notes, *notes))
+        layer[terms.rows], computed[terms.rows], velocity = solution.layer, solution.computed_ms, solution.velocity
+        notes += _chosen(solution, layers, open_count, survey.unit) if open_count else []
+    assigned = survey.replace(layer=layer, notes=(*survey.notes, *notes)) if notes else survey
+    return Assignment(assigned, velocity, computed)
 
 
 def choose_layers(terms: TimeTerms, layers: int | None) -> Solution:

@@ -1,0 +1,54 @@
+"""Check, plot and convert picks: coverage, reciprocal times, trigger errors, outliers and layers."""
+
+import argparse
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from fsip import formats
+from fsip.cli.inputs import add_input_options, input_paths, read_survey
+from fsip.cli.outputs import add_output_options, check_outputs, deliver
+from fsip.cli.parser import whole
+from fsip.errors import InputError
+from fsip.methods.pick_checks import check_picks
+from fsip.report.picks_listing import picks_listing
+from fsip.survey import MOST_LAYERS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a deck or any pick file")
+    parser.add_argument(
+        "--layers", metavar="N", type=whole(1, MOST_LAYERS), help="how many layers to assign (default: chosen)"
+    )
+    parser.add_argument("--out", metavar="FILE2", help="convert the picks; the name's ending gives the format")
+    parser.add_argument(
+        "--assign", action="store_true", help="put the assigned layers in FILE2, to edit (--layers implies it)"
+    )
+    add_input_options(parser)
+    add_output_options(parser, "the picks, with what the checks found,")
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.assign and args.out is None:
+        raise InputError("found --assign alone, expected --out FILE2 to write the layers to")
+    inputs = input_paths(args.file, args)
+    kind = None if args.out is None else formats.kind_for(args.out)
+    check_outputs(args, inputs, [args.out])
+    survey = read_survey(args.file, args)
+    result = check_picks(survey, layers=args.layers)
+    converted = {}
+    if kind is not None:
+        assert result.picks is not None
+        if args.assign or args.layers:
+            survey = survey.replace(layer=result.picks.layer)
+        converted[args.out], losses = formats.render_survey(survey, kind)
+        result = replace(result, warnings=tuple(dict.fromkeys([*result.warnings, *losses])))
+
+    def figure() -> "Figure":
+        from fsip.report.picks_figure import picks_figure
+
+        return picks_figure(result)
+
+    return deliver(args, result, inputs, listing=lambda: picks_listing(result), figure=figure, more=converted)
