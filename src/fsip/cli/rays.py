@@ -1,0 +1,67 @@
+"""Kunar's ray programs: rays from one shot through a model, and their time-distance curves.
+
+reflection   reflections from the first boundary
+refraction   refraction through the upper boundaries, and reflection from each deeper one
+headwave     head waves, by Kunar's grazing test and criterion
+"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fsip.cli import parser as kinds
+from fsip.cli.outputs import add_output_options, check_outputs, deliver
+from fsip.errors import InputError
+from fsip.formats.model_file import read_model
+from fsip.methods.rays import rays
+from fsip.methods.rays.tracing import PROGRAMS
+from fsip.report.rays_listing import rays_listing
+from fsip.result import Result
+from fsip.survey import UNITS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SETTINGS = ("shot_x", "shot_depth", "detectors", "step", "head_step", "grazing", "criterion", "critical", "unit")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("model", metavar="MODEL", help="a model file, or a result file")
+    add("--program", type=_programs, action="extend", metavar="NAME", help="repeat it to overlay (default: all three)")
+    add("--shot", dest="shot_x", type=kinds.number, metavar="X", help="the shot's x (default: the first detector)")
+    add("--shot-depth", type=kinds.number, metavar="D", help="its depth below the ground (default: 0)")
+    add("--detectors", type=kinds.numbers("X1,X2"), metavar="X1,X2", help="their range (default: the model's width)")
+    add("--step", type=kinds.positive, metavar="DX", help="between aims (default: range/120; head waves, range/1200)")
+    add("--unit", choices=UNITS, help="label for lengths (default: m)")
+    add = parser.add_argument_group("head waves").add_argument
+    add("--grazing", type=kinds.positive, metavar="DEG", help="the angle from the normal that starts one (default: 85)")
+    add("--criterion", type=kinds.positive, metavar="DEG", help="how far the boundary may bend away (default: 5)")
+    add("--head-step", type=kinds.positive, metavar="DX", help="between the rays sent up (default: range/120)")
+    add("--critical", action="store_true", help="start them from exactly critical rays, which Kunar did not")
+    add_output_options(parser, table="the arrivals")
+
+
+def run(args: argparse.Namespace) -> int:
+    check_outputs(args, [args.model])
+    model = read_model(args.model)
+    settings = {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
+    try:
+        result = replace(rays(model, program=args.program or PROGRAMS, **settings), title=Path(args.model).name)
+    except InputError as error:
+        raise error.within(args.model) from None
+    return deliver(args, result, [args.model], listing=lambda: rays_listing(result), figure=lambda: _figure(result))
+
+
+def _programs(text: str) -> list[str]:
+    names = text.lower().replace("-", "").split(",")
+    if not set(names) <= set(PROGRAMS):
+        raise argparse.ArgumentTypeError(f"found {text!r}, expected {', '.join(PROGRAMS)}, or several between commas")
+    return names
+
+
+def _figure(result: Result) -> "Figure":
+    from fsip.report.rays_figure import rays_figure
+
+    return rays_figure(result)
