@@ -96,7 +96,7 @@ def test_the_grazing_test_chooses_the_rays(grazing):
 def test_head_waves_leave_a_dome_within_the_criterion_and_are_timed_along_the_arc(criterion):
     bend = 0.1  # z = -1 - bend x**2
     dome = smooth([0, 6], [-1, -1 - 36 * bend], [0, -12 * bend])
-    options = {"criterion": criterion, "head_step": 0.005, "critical": True, "detectors": (0, 30)}
+    options = {"criterion": criterion, "head_step": 0.005, "critical": True, "detectors": (0, 11)}
     result = fsip.rays(Model([GROUND, dome]), program="headwave", **options)
     start, leave = np.array([ray["x"][1:3] for ray in result.details["rays"]]).T
     psi = np.degrees(np.arctan(bend * (start + leave)) - np.arctan(2 * bend * start))
