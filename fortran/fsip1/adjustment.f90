@@ -1,0 +1,120 @@
+!> Ray tracing and adjustment: interfaces move to absorb the difference between computed and observed times.
+module fsip1_adjustment
+  use kinds, only: wp
+  use fsip1_problem, only: problem, section, slant_ray, picks_of_layer, heading, separation
+  use fsip1_delay_times, only: delay_per_length
+  use fsip1_interfaces, only: node_points, no_points, add_beneath, add_near, covered, averaged_and_filled, smooth
+  use fsip1_ray_tracing, only: trace_to_site
+  use fsip1_time_terms, only: shot_shares
+  implicit none (type, external)
+  private
+  public :: trace_rays, trace_and_adjust, correct_layer_1
+
+  !> The head waves of one refractor, a value for each of its picks.
+  type, public :: traced_picks
+    integer, allocatable :: chosen(:)
+    type(slant_ray), allocatable :: entry(:), emergence(:)
+    real(wp), allocatable :: time(:)
+    real(wp), allocatable :: entry_drop(:), emergence_drop(:)  !< how far each end must sink to match the pick
+  end type traced_picks
+
+contains
+
+  pure function trace_rays(line, model, layer, local_dip) result(rays)
+    type(problem), intent(in) :: line
+    type(section), intent(in) :: model
+    integer, intent(in) :: layer
+    logical, intent(in) :: local_dip
+    type(traced_picks) :: rays
+
+    ! All the picks on one side of a site share a slant ray, so each is traced once.
+    type(slant_ray), allocatable :: slant(:, :)
+    logical, allocatable :: known(:, :)
+    real(wp), allocatable :: drop(:), share(:)
+    integer :: i, which, ends(2), towards(2), picks
+
+    allocate (rays%chosen, source=picks_of_layer(line, layer))
+    picks = size(rays%chosen)
+    allocate (rays%entry(picks), rays%emergence(picks), rays%time(picks), drop(picks), slant(-1:1, size(line%sites)))
+    allocate (known(-1:1, size(line%sites)), source=.false.)
+    do i = 1, picks
+      associate (arrival => line%picks(rays%chosen(i)), down => rays%entry(i), up => rays%emergence(i))
+        ends = [arrival%shot, arrival%geophone]
+        towards = [1, -1] * heading(line, arrival)
+        do which = 1, 2
+          if (known(towards(which), ends(which))) cycle
+          slant(towards(which), ends(which)) = &
+            trace_to_site(line, model, line%sites(ends(which)), towards(which), layer, local_dip)
+          known(towards(which), ends(which)) = .true.
+        end do
+        down = slant(towards(1), ends(1))
+        up = slant(towards(2), ends(2))
+        associate (along => model%along(layer, line%sites(ends(1))%spread), &
+          crossing => model%crossing(layer - 1, line%sites(ends(1))%spread))
+          rays%time(i) = down%time + separation(line, arrival, up%x - down%x, up%z - down%z) / along + up%time
+          drop(i) = (arrival%time - rays%time(i)) / delay_per_length(crossing, along)
+        end associate
+      end associate
+    end do
+    share = shot_shares(line, rays%chosen, drop)
+    rays%entry_drop = share(line%picks(rays%chosen)%shot)
+    rays%emergence_drop = drop - rays%entry_drop
+  end function trace_rays
+
+  !> One pass for one refractor: move the rays' end points, average them at the nodes, fill the gaps and smooth.
+  pure subroutine trace_and_adjust(line, layer, local_dip, model)
+    type(problem), intent(in) :: line
+    integer, intent(in) :: layer
+    logical, intent(in) :: local_dip
+    type(section), intent(inout) :: model
+
+    type(traced_picks) :: rays
+    type(node_points) :: drops
+    integer :: i
+
+    rays = trace_rays(line, model, layer, local_dip)
+    drops = no_points(line)
+    do i = 1, size(rays%chosen)
+      call add_near(drops, line, rays%entry(i)%x, rays%entry_drop(i), 1.0_wp)
+      call add_near(drops, line, rays%emergence(i)%x, rays%emergence_drop(i), 1.0_wp)
+    end do
+    model%top(:, layer) = model%top(:, layer) - averaged_and_filled(drops, line)
+    model%measured(:, layer) = covered(drops)
+    call smooth(line, layer, model)
+  end subroutine trace_and_adjust
+
+  !> An error that all the rays to one geophone share, whatever their shot and refractor, lies in layer 1.
+  !> Its base moves by the amount that best removes that error.
+  pure subroutine correct_layer_1(line, model)
+    type(problem), intent(in) :: line
+    type(section), intent(inout) :: model
+
+    real(wp), parameter :: most_change = 0.5_wp  !< of the layer's thickness: only small errors are to be removed
+    type(traced_picks) :: rays
+    type(node_points) :: drops
+    real(wp) :: per_length(3), limit(size(line%node_x))
+    integer :: layer, i
+
+    if (line%layers < 3) return
+    drops = no_points(line)
+    do layer = 2, line%layers
+      rays = trace_rays(line, model, layer, local_dip=.true.)
+      do i = 1, size(rays%chosen)
+        associate (arrival => line%picks(rays%chosen(i)), shot => line%sites(line%picks(rays%chosen(i))%shot))
+          per_length = delay_per_length(model%crossing([1, 2, layer - 1], shot%spread), model%along(layer, shot%spread))
+          if (layer == 2) per_length(2) = 0
+          ! Lowering the base puts layer 1 in the place of layer 2. The weights make the mean a least-squares one.
+          associate (gain => per_length(1) - per_length(2), scale => per_length(3) / (per_length(1) - per_length(2)))
+            if (gain <= 0) cycle
+            call add_beneath(drops, shot%node, scale * rays%entry_drop(i), (gain / per_length(1))**2)
+            call add_beneath(drops, line%sites(arrival%geophone)%node, scale * rays%emergence_drop(i), &
+              (gain / per_length(1))**2)
+          end associate
+        end associate
+      end do
+    end do
+    limit = most_change * (line%ground - model%top(:, 2))
+    where (covered(drops)) model%top(:, 2) = model%top(:, 2) - min(max(drops%total / drops%weight, -limit), limit)
+    call smooth(line, 2, model)
+  end subroutine correct_layer_1
+end module fsip1_adjustment

@@ -1,0 +1,176 @@
+!> The delay-time method, which takes the layers under each shot and geophone to be level.
+module fsip1_delay_times
+  use kinds, only: wp, missing
+  use polyline, only: value_at
+  use fsip1_problem, only: problem, section, site, slant_ray, picks_of_layer, heading, separation
+  use fsip1_datum, only: reduced_times
+  use fsip1_interfaces, only: node_points, no_points, add_beneath, add_near, covered, averaged_and_filled, &
+    smooth
+  use fsip1_time_terms, only: shot_shares
+  implicit none (type, external)
+  private
+  public :: delay_per_length, level_ray, delay_time_depths, offset_end_points, strip_layer_1
+
+  !> The thickness of the layer over a refractor that each of its picks asks for, at either end.
+  type, public :: depth_points
+    integer, allocatable :: chosen(:)
+    real(wp), allocatable :: at_shot(:), at_geophone(:)
+  end type depth_points
+
+contains
+
+  !> The delay for each unit of a layer's thickness (the thesis's eq. 5). 0 if the refractor is no faster.
+  elemental real(wp) function delay_per_length(crossing, along)
+    real(wp), intent(in) :: crossing, along
+
+    delay_per_length = sqrt(max(1 / crossing**2 - 1 / along**2, 0.0_wp))
+  end function delay_per_length
+
+  !> The ray from a site down to the top of a layer, for a wave that runs at `along` in that layer or a deeper one.
+  pure function level_ray(line, model, from, towards, layer, along) result(ray)
+    type(problem), intent(in) :: line
+    type(section), intent(in) :: model
+    type(site), intent(in) :: from
+    integer, intent(in) :: towards  !< +1, -1, or 0 to stay under the site and count only the delay
+    integer, intent(in) :: layer
+    real(wp), intent(in) :: along
+    type(slant_ray) :: ray
+
+    ! A velocity card can make a layer as fast as a refractor further down; its ray must still come back.
+    real(wp), parameter :: flattest = 20.0_wp
+    real(wp) :: thickness, delay, offset
+    integer :: upper
+
+    ray = slant_ray(from%x, from%z, 0, .false.)
+    do upper = 1, layer - 1
+      thickness = max(ray%z - value_at(line%node_x, model%top(:, upper + 1), from%x), 0.0_wp)
+      delay = delay_per_length(model%crossing(upper, from%spread), along)
+      offset = abs(towards) * thickness / max(along * delay, 1 / flattest)
+      ray = slant_ray(ray%x + towards * offset, ray%z - thickness, ray%time + thickness * delay + offset / along, .false.)
+    end do
+  end function level_ray
+
+  !> Place the top of a layer from the delays of its picks: averaged directly beneath each geophone, gaps filled.
+  pure subroutine delay_time_depths(line, layer, model, points)
+    type(problem), intent(in) :: line
+    integer, intent(in) :: layer
+    type(section), intent(inout) :: model
+    type(depth_points), intent(out) :: points
+
+    type(node_points) :: depths
+    integer :: i
+
+    points = thicknesses(line, model, layer)
+    depths = no_points(line)
+    do i = 1, size(points%chosen)
+      call add_depth(depths, line%sites(line%picks(points%chosen(i))%shot), points%at_shot(i))
+      call add_depth(depths, line%sites(line%picks(points%chosen(i))%geophone), points%at_geophone(i))
+    end do
+    model%top(:, layer) = line%ground - averaged_and_filled(depths, line)
+    model%measured(:, layer) = covered(depths)
+    call smooth(line, layer, model)
+
+  contains
+
+    pure subroutine add_depth(depths, from, thickness)
+      type(node_points), intent(inout) :: depths
+      type(site), intent(in) :: from
+      real(wp), intent(in) :: thickness
+
+      if (from%node == 0) return
+      call add_beneath(depths, from%node, &
+        line%ground(from%node) - min(from%z, model%top(from%node, layer - 1)) + thickness, 1.0_wp)
+    end subroutine add_depth
+  end subroutine delay_time_depths
+
+  !> Move each depth point from under its shot or geophone to where its ray meets the refractor, and average again.
+  pure subroutine offset_end_points(line, layer, points, model)
+    type(problem), intent(in) :: line
+    integer, intent(in) :: layer
+    type(depth_points), intent(in) :: points
+    type(section), intent(inout) :: model
+
+    type(node_points) :: rises
+    integer :: i
+
+    rises = no_points(line)
+    do i = 1, size(points%chosen)
+      associate (arrival => line%picks(points%chosen(i)))
+        call add_end(rises, line%sites(arrival%shot), heading(line, arrival), points%at_shot(i))
+        call add_end(rises, line%sites(arrival%geophone), -heading(line, arrival), points%at_geophone(i))
+      end associate
+    end do
+    model%top(:, layer) = model%top(:, layer) + averaged_and_filled(rises, line)
+    model%measured(:, layer) = covered(rises)
+    call smooth(line, layer, model)
+
+  contains
+
+    !> The ground's slope between the site and the end point is the slope of the "level" layers.
+    pure subroutine add_end(rises, from, towards, thickness)
+      type(node_points), intent(inout) :: rises
+      type(site), intent(in) :: from
+      integer, intent(in) :: towards
+      real(wp), intent(in) :: thickness
+
+      type(slant_ray) :: ray
+      real(wp) :: z
+
+      ray = level_ray(line, model, from, towards, layer, model%along(layer, from%spread))
+      z = min(from%z, value_at(line%node_x, model%top(:, layer - 1), from%x)) - thickness
+      call add_near(rises, line, ray%x, z - value_at(line%node_x, model%top(:, layer), from%x), 1.0_wp)
+    end subroutine add_end
+  end subroutine offset_end_points
+
+  !> Take away the slant segments in layer 1, which puts shots and geophones on its base.
+  pure function strip_layer_1(line, model) result(stripped)
+    type(problem), intent(in) :: line
+    type(section), intent(in) :: model
+    type(reduced_times) :: stripped
+
+    type(slant_ray) :: down, up
+    integer :: i
+
+    allocate (stripped%time(size(line%picks)), stripped%distance(size(line%picks)), stripped%x(size(line%picks)), &
+      source=missing)
+    do i = 1, size(line%picks)
+      associate (arrival => line%picks(i), shot => line%sites(line%picks(i)%shot))
+        if (arrival%layer < 2) cycle
+        down = level_ray(line, model, shot, heading(line, arrival), 2, model%along(arrival%layer, shot%spread))
+        up = level_ray(line, model, line%sites(arrival%geophone), -heading(line, arrival), 2, &
+          model%along(arrival%layer, shot%spread))
+        stripped%time(i) = arrival%time - down%time - up%time
+        stripped%distance(i) = separation(line, arrival, up%x - down%x, up%z - down%z)
+        stripped%x(i) = up%x
+      end associate
+    end do
+  end function strip_layer_1
+
+  !> What is left of each time after the run along the refractor and the delays of the layers already placed.
+  pure function thicknesses(line, model, layer) result(points)
+    type(problem), intent(in) :: line
+    type(section), intent(in) :: model
+    integer, intent(in) :: layer
+    type(depth_points) :: points
+
+    type(slant_ray) :: down, up
+    real(wp), allocatable :: delay(:), per_length(:), share(:)
+    integer :: i
+
+    allocate (points%chosen, source=picks_of_layer(line, layer))
+    allocate (delay(size(points%chosen)), per_length(size(points%chosen)))
+    do i = 1, size(points%chosen)
+      associate (arrival => line%picks(points%chosen(i)), shot => line%sites(line%picks(points%chosen(i))%shot))
+        associate (along => model%along(layer, shot%spread))
+          down = level_ray(line, model, shot, 0, layer - 1, along)
+          up = level_ray(line, model, line%sites(arrival%geophone), 0, layer - 1, along)
+          delay(i) = arrival%time - down%time - up%time - separation(line, arrival, up%x - down%x, up%z - down%z) / along
+          per_length(i) = delay_per_length(model%crossing(layer - 1, shot%spread), along)
+        end associate
+      end associate
+    end do
+    share = shot_shares(line, points%chosen, delay / per_length)
+    points%at_shot = share(line%picks(points%chosen)%shot)
+    points%at_geophone = delay / per_length - points%at_shot
+  end function thicknesses
+end module fsip1_delay_times

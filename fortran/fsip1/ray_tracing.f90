@@ -1,0 +1,234 @@
+!> Rays from a refractor up to a shot or geophone, bent by Snell's law at each segment that they cross.
+module fsip1_ray_tracing
+  use kinds, only: wp
+  use polyline, only: last_at_or_before, value_at
+  use fsip1_problem, only: problem, section, site, slant_ray
+  use fsip1_delay_times, only: level_ray
+  implicit none (type, external)
+  private
+  public :: trace_to_site
+
+  !> What stays the same while trial rays are aimed at one site.
+  type :: aim
+    type(site) :: target
+    integer :: towards  !< the side of the site on which the wave runs along the refractor: +1 or -1
+    integer :: refractor, last_layer  !< the layer that the ray leaves, and the one that holds the site
+    logical :: local_dip
+    real(wp) :: mean_slope  !< of the refractor around the site
+    real(wp) :: reach  !< how far from the site a ray may start
+  end type aim
+
+  type :: trial_ray
+    real(wp) :: start
+    real(wp), allocatable :: x(:)  !< where it crosses each top, from the last layer's base down to the refractor
+    real(wp) :: miss = 0  !< how far it passes from the site; the sign tells on which side
+    logical :: arrives = .false.  !< whether it reaches the site's layer at all
+  end type trial_ray
+
+  integer, parameter :: fan = 12  !< trial rays on each side of the site
+  integer, parameter :: most_steps = 60
+  real(wp), parameter :: tolerance = 1.0e-9_wp  !< of the reach
+
+contains
+
+  !> The earliest ray that reaches the site. Where none does, the ray through level layers, marked as not traced.
+  pure function trace_to_site(line, model, target, towards, refractor, local_dip) result(ray)
+    type(problem), intent(in) :: line
+    type(section), intent(in) :: model
+    type(site), intent(in) :: target
+    integer, intent(in) :: towards, refractor
+    logical, intent(in) :: local_dip  !< leave the refractor by each segment's own dip, not by the mean dip
+    type(slant_ray) :: ray
+
+    type(aim) :: shoot
+    type(trial_ray) :: near, far
+    type(slant_ray) :: found
+    real(wp) :: delay, least_delay
+    integer :: i
+
+    ray = level_ray(line, model, target, towards, refractor, model%along(refractor, target%spread))
+    if (ray%time <= 0) then
+      ! The site is on or in the refractor, so there is nothing to cross.
+      ray%traced = .true.
+      return
+    end if
+    shoot = take_aim(line, model, target, towards, refractor, local_dip, ray)
+    least_delay = huge(1.0_wp)
+    do i = -fan, fan
+      ! Trials crowd towards the site, and the small shift keeps the middle one off the corner beneath it.
+      far = trial(line, model, shoot, target%x + towards * shoot%reach * (i * abs(i) + 0.1_wp) / fan**2)
+      if (near%arrives .and. far%arrives .and. (near%miss > 0 .neqv. far%miss > 0)) then
+        found = ray_between(line, model, shoot, near, far)
+        delay = found%time - towards * (found%x - target%x + shoot%mean_slope * (found%z - target%z)) &
+          / hypot(1.0_wp, shoot%mean_slope) / model%along(refractor, target%spread)
+        if (found%traced .and. delay < least_delay) then
+          least_delay = delay
+          ray = found
+        end if
+      end if
+      near = far
+    end do
+  end function trace_to_site
+
+  pure function take_aim(line, model, target, towards, refractor, local_dip, level) result(shoot)
+    type(problem), intent(in) :: line
+    type(section), intent(in) :: model
+    type(site), intent(in) :: target
+    integer, intent(in) :: towards, refractor
+    logical, intent(in) :: local_dip
+    type(slant_ray), intent(in) :: level
+    type(aim) :: shoot
+
+    real(wp) :: length, left, right, slope
+    integer :: layer
+
+    do layer = 1, refractor - 2
+      if (target%z > value_at(line%node_x, model%top(:, layer + 1), target%x)) exit
+    end do
+    length = hypot(level%x - target%x, level%z - target%z)
+    left = max(target%x - 3 * max(length, line%spacing), line%node_x(1))
+    right = min(target%x + 3 * max(length, line%spacing), line%node_x(size(line%node_x)))
+    slope = 0
+    associate (top => model%top(:, refractor))
+      if (right > left) slope = (value_at(line%node_x, top, right) - value_at(line%node_x, top, left)) / (right - left)
+    end associate
+    shoot = aim(target, towards, refractor, layer, local_dip, slope, 3 * length)
+  end function take_aim
+
+  !> Close in on the site from two rays that pass on either side of it.
+  !> Behind a corner no ray hits the site, and the path is interpolated between the two that miss it least.
+  pure function ray_between(line, model, shoot, one, other) result(ray)
+    type(problem), intent(in) :: line
+    type(section), intent(in) :: model
+    type(aim), intent(in) :: shoot
+    type(trial_ray), intent(in) :: one, other
+    type(slant_ray) :: ray
+
+    type(trial_ray) :: a, b, middle
+    real(wp) :: part
+    integer :: step
+
+    a = one
+    b = other
+    do step = 1, most_steps
+      if (min(abs(a%miss), abs(b%miss), abs(b%start - a%start)) <= tolerance * shoot%reach) exit
+      ! Interpolation is exact between rays that cross the same segments, and halving gets them there.
+      part = merge(a%miss / (a%miss - b%miss), 0.5_wp, mod(step, 2) == 1)
+      middle = trial(line, model, shoot, a%start + part * (b%start - a%start))
+      if (.not. middle%arrives) return
+      if (middle%miss > 0 .eqv. a%miss > 0) then
+        a = middle
+      else
+        b = middle
+      end if
+    end do
+    ray = timed_path(line, model, shoot, a%x + (b%x - a%x) * a%miss / (a%miss - b%miss))
+  end function ray_between
+
+  pure function timed_path(line, model, shoot, x) result(ray)
+    type(problem), intent(in) :: line
+    type(section), intent(in) :: model
+    type(aim), intent(in) :: shoot
+    real(wp), intent(in) :: x(shoot%last_layer + 1:)
+    type(slant_ray) :: ray
+
+    real(wp) :: z
+    integer :: layer
+
+    ray = slant_ray(shoot%target%x, shoot%target%z, 0, .true.)
+    do layer = shoot%last_layer + 1, shoot%refractor
+      z = value_at(line%node_x, model%top(:, layer), x(layer))
+      ray%time = ray%time + hypot(x(layer) - ray%x, z - ray%z) / model%crossing(layer - 1, shoot%target%spread)
+      ray%x = x(layer)
+      ray%z = z
+    end do
+  end function timed_path
+
+  !> Leave the refractor at the critical angle from `start`, and go up into the site's layer.
+  pure function trial(line, model, shoot, start) result(ray)
+    type(problem), intent(in) :: line
+    type(section), intent(in) :: model
+    type(aim), intent(in) :: shoot
+    real(wp), intent(in) :: start
+    type(trial_ray) :: ray
+
+    real(wp) :: point(2), direction(2), slope
+    integer :: layer, segment
+
+    ray%start = start
+    allocate (ray%x(shoot%last_layer + 1:shoot%refractor), source=start)
+    associate (crossing => model%crossing(:, shoot%target%spread), n => shoot%refractor)
+      point = [start, value_at(line%node_x, model%top(:, n), start)]
+      segment = last_at_or_before(line%node_x, start)
+      slope = merge(slope_of(line%node_x, model%top(:, n), segment), shoot%mean_slope, shoot%local_dip)
+      direction = upward(slope, -shoot%towards * crossing(n - 1) / model%along(n, shoot%target%spread))
+      do layer = n - 1, shoot%last_layer + 1, -1
+        call rise_to(line%node_x, model%top(:, layer), direction, 2 * shoot%reach, point, segment, ray%arrives)
+        if (.not. ray%arrives) return
+        ray%x(layer) = point(1)
+        slope = slope_of(line%node_x, model%top(:, layer), segment)
+        direction = upward(slope, dot_product(direction, tangent(slope)) * crossing(layer - 1) / crossing(layer))
+      end do
+    end associate
+    ! The angle to the site, not the distance from it, so that a ray heading away is never taken for a hit.
+    point = [shoot%target%x, shoot%target%z] - point
+    ray%miss = direction(2) * point(1) - direction(1) * point(2)
+    ray%arrives = .true.
+    if (dot_product(direction, point) < 0) ray%miss = sign(norm2(point), ray%miss)
+  end function trial
+
+  !> Carry a point along a direction until it meets the top above it, unless that is more than `limit` away in x.
+  pure subroutine rise_to(node_x, top, direction, limit, point, segment, arrives)
+    real(wp), intent(in) :: node_x(:), top(:), direction(2), limit
+    real(wp), intent(inout) :: point(2)
+    integer, intent(inout) :: segment  !< that lies over the point
+    logical, intent(out) :: arrives
+
+    real(wp) :: slope, gap, closing, x
+    integer :: step, corner, anchor
+
+    step = merge(1, -1, direction(1) > 0)
+    do
+      slope = slope_of(node_x, top, segment)
+      anchor = max(segment, 1)
+      gap = top(anchor) + slope * (point(1) - node_x(anchor)) - point(2)
+      closing = direction(2) - slope * direction(1)
+      corner = segment + max(step, 0)
+      arrives = closing > 0
+      if (arrives) x = point(1) + direction(1) * max(gap, 0.0_wp) / closing
+      if (corner < 1 .or. corner > size(node_x)) exit
+      if (arrives) arrives = step * (node_x(corner) - x) >= 0
+      if (arrives .or. abs(node_x(corner) - point(1)) > limit) exit
+      segment = segment + step
+    end do
+    if (arrives) point = [x, top(anchor) + slope * (x - node_x(anchor))]
+  end subroutine rise_to
+
+  !> Segment i runs from node i to the next. Beyond the ends a top is level.
+  pure real(wp) function slope_of(node_x, top, segment)
+    real(wp), intent(in) :: node_x(:), top(:)
+    integer, intent(in) :: segment
+
+    slope_of = 0
+    if (segment < 1 .or. segment >= size(node_x)) return
+    slope_of = (top(segment + 1) - top(segment)) / (node_x(segment + 1) - node_x(segment))
+  end function slope_of
+
+  pure function tangent(slope)
+    real(wp), intent(in) :: slope
+    real(wp) :: tangent(2)
+
+    tangent = [1.0_wp, slope] / sqrt(1 + slope**2)
+  end function tangent
+
+  !> The direction that leaves a segment upward, at an angle to its normal with this sine.
+  pure function upward(slope, sine) result(direction)
+    real(wp), intent(in) :: slope, sine
+    real(wp) :: direction(2)
+
+    real(wp) :: along(2)
+
+    along = tangent(slope)
+    direction = sine * along + sqrt(max(1 - sine**2, 0.0_wp)) * [-along(2), along(1)]
+  end function upward
+end module fsip1_ray_tracing

@@ -1,0 +1,111 @@
+"""A survey's geometry as the Fortran takes it: sites that rays end at, and nodes that interfaces bend at."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fsip.arrays import Flags, Floats, Ints
+from fsip.methods.fsip1.spreads import spreads_of
+from fsip.survey import Survey, group_index
+
+# A shot further than this from every geophone, in spacings, has a node of its own. One between two never does.
+_OWN_NODE = 0.71
+_DECIMALS = 9  # as the deck's reader rounds a shifted x
+
+
+class Sites(NamedTuple):
+    """Shots or geophones. `number` counts through the survey's shots, and is 0 for geophones."""
+
+    spread: Ints
+    x: Floats
+    y: Floats
+    ground: Floats
+    depth: Floats
+    number: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    shots: Sites
+    geophones: Sites
+    shot_of_pick: Ints
+    geophone_of_pick: Ints
+    uphole_ms: Floats  # of each shot; 0 for none
+    node_x: Floats
+    node_ground: Floats
+    has_geophone: Flags
+    spacing: float
+
+    @classmethod
+    def of(cls, survey: Survey) -> "Layout":
+        spread, zero = spreads_of(survey), np.zeros(len(survey))
+        card_shots, card_geophones, uphole_ms = _on_cards(survey)
+        shots, shot_of_pick = _distinct(
+            [spread, survey.shot_x, survey.shot_y, survey.shot_z, survey.shot_depth, survey.shot],
+            card_shots[~np.isin(card_shots[:, 5], survey.shot)],
+        )
+        geophones, geophone_of_pick = _distinct(
+            [spread, survey.x, survey.y, survey.z, zero, zero],
+            card_geophones[~np.isin(card_geophones[:, 1], survey.station_x)],
+        )
+        station_x = np.unique(geophones.x)
+        spacing = _spacing(station_x, shots.x)
+        apart = _distance_to_nearest(station_x, shots.x) > _OWN_NODE * spacing
+        node_x, node_ground = _ground(np.r_[geophones.x, shots.x[apart]], np.r_[geophones.ground, shots.ground[apart]])
+        uphole = np.append(uphole_ms, 0.0)[np.minimum(shots.number, len(uphole_ms))]
+        has_geophone = np.isin(node_x, station_x)
+        return cls(shots, geophones, shot_of_pick, geophone_of_pick, uphole, node_x, node_ground, has_geophone, spacing)
+
+    @property
+    def spread_count(self) -> int:
+        return int(max(self.shots.spread.max(), self.geophones.spread.max())) + 1
+
+    def node_of(self, x: Floats) -> Ints:
+        """The node at each x, or -1."""
+        node = np.minimum(np.searchsorted(self.node_x, x), len(self.node_x) - 1)
+        return np.where(self.node_x[node] == x, node, -1)
+
+
+def _distinct(columns: list[Floats | Ints], more: Floats) -> tuple[Sites, Ints]:
+    """The distinct sites among the picks' and `more`, and each pick's index into them."""
+    rows = np.concatenate([np.column_stack(columns), more])
+    index = group_index(*rows.T)
+    spread, x, y, ground, depth, number = rows[np.unique(index, return_index=True)[1]].T
+    return Sites(spread.astype(np.int64), x, y, ground, depth, number.astype(np.int64)), index[: len(columns[0])]
+
+
+def _on_cards(survey: Survey) -> tuple[Floats, Floats, Floats]:
+    """A deck's shots and geophones, since some may have no picks, and its uphole times."""
+    shots: list[tuple[float, ...]] = []
+    geophones, uphole_ms = [], []
+    for index, spread in enumerate(survey.cards.spreads if survey.cards else ()):
+        for shot in spread.shots:
+            x = round(shot.x + spread.shift, _DECIMALS)
+            shots.append((index, x, shot.y, shot.elevation, shot.depth, len(shots)))
+            uphole_ms.append(shot.uphole_ms)
+        geophones += [(index, round(g.x + spread.shift, _DECIMALS), g.y, g.elevation, 0, 0) for g in spread.geophones]
+    if not np.isin(survey.station_x, [x for _, x, *_ in geophones]).all():
+        shots, geophones = [], []  # the picks have been moved since the deck was read
+    return np.reshape(shots, (-1, 6)), np.reshape(geophones, (-1, 6)), np.array(uphole_ms, dtype=float)
+
+
+def _spacing(station_x: Floats, shot_x: Floats) -> float:
+    gaps = np.diff(station_x) if len(station_x) > 1 else np.abs(shot_x - station_x)
+    # Stations that two spreads place a hair apart are not the spacing.
+    return float(np.median(gaps[gaps >= 0.1 * np.quantile(gaps, 0.75)])) or 1.0
+
+
+def _distance_to_nearest(station_x: Floats, x: Floats) -> Floats:
+    padded = np.concatenate([[-np.inf], station_x, [np.inf]])
+    after = np.searchsorted(padded, x)
+    return np.minimum(x - padded[after - 1], padded[after] - x)
+
+
+def _ground(x: Floats, z: Floats) -> tuple[Floats, Floats]:
+    """The distinct x, and the ground midway between the elevations given at each."""
+    node_x, node = np.unique(x, return_inverse=True)
+    lowest, highest = np.full(len(node_x), np.inf), np.full(len(node_x), -np.inf)
+    np.minimum.at(lowest, node, z)
+    np.maximum.at(highest, node, z)
+    return node_x, (lowest + highest) / 2
