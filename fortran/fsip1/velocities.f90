@@ -131,9 +131,10 @@ contains
     logical, intent(in) :: has_picks(:)
     logical :: counted(line%shots)
 
-    associate (spreads => line%sites(:line%shots)%spread)
-      counted = has_picks .and. min(line%crossing_card(layer, spreads), line%along_card(layer, spreads)) <= 0
-    end associate
+    integer :: spreads(line%shots)
+
+    spreads = line%sites(:line%shots)%spread
+    counted = has_picks .and. min(line%crossing_card(layer, spreads), line%along_card(layer, spreads)) <= 0
     if (.not. any(counted)) counted = has_picks
   end function shots_to_count
 
