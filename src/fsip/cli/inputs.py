@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 import fsip.formats
+from fsip.formats.companions import geometry_paths
 from fsip.survey import UNITS, Survey
 
 
@@ -22,4 +23,4 @@ def read_survey(path: str, args: argparse.Namespace, need_times: bool = True) ->
 
 def input_paths(path: str, args: argparse.Namespace) -> list[Path]:
     """Every file that reading `path` opens, so that no output overwrites one."""
-    return [Path(name) for name in (path, args.topography) if name]
+    return [Path(name) for name in (path, args.topography) if name] + geometry_paths(path)

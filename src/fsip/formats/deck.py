@@ -18,19 +18,24 @@ from fsip.survey import MOST_LAYERS, MOST_PICKS, UNASSIGNED, UNUSED, Survey
 MOST_SPREADS = 100_000
 _LAST_EXIT = 6
 _CARDS_IN_SAMPLE = 200
-_DECIMALS = 9  # so that a station reached through two spreads' shifts is one station
+DECIMALS = 9  # so that a station reached through two spreads' shifts is one station
 _PICK_FIELDS = ("spread", "shot", "line", "layer", "time_ms", "x", "y", "z", "shot_x", "shot_y", "shot_z", "shot_depth")
 _SHOT_CARD = re.compile(r"""\s*["']?[A-Za-z]\w{0,7}["']?[\s,;]+[-+.0-9]+[\s,;]+[-+.0-9]""")
 
 
 def recognise(sheet: Sheet) -> bool:
-    """A control card near the top, or else shot cards, so that a mistyped deck is still reported as a deck."""
-    cards = [text for _, text in islice(_filled_cards(sheet), _CARDS_IN_SAMPLE)]
-    has_shots = any(_SHOT_CARD.match(text) for text in cards[2:])
-    widths = {len(list_spans(text[:1000])) for text in cards[1:]}
+    """A control card at the top, and below it a card for a shot with a name."""
+    cards = _sample(sheet)
+    return any(map(_is_control, cards[:2])) and any(map(_SHOT_CARD.match, cards[2:30])) and _is_ragged(cards)
+
+
+def resembles(sheet: Sheet) -> bool:
+    """Either mark, for a file that is nothing else: a mistyped deck must still be reported as a deck."""
+    cards = _sample(sheet)
     if any(map(_is_control, cards[:2])):
-        return has_shots or len(widths) > 1 or len(cards) == 2
-    return has_shots and len(widths) > 1 and sum(bool(re.match(r"\s*\d+[\s,;]", text)) for text in cards) > 2
+        return _is_ragged(cards) or len(cards) <= 3
+    numbered = sum(bool(re.match(r"\s*\d+[\s,;]", text)) for text in cards)
+    return any(map(_SHOT_CARD.match, cards[2:])) and _is_ragged(cards) and numbered > 2
 
 
 def read(sheet: Sheet, options: Options) -> Survey:
@@ -40,19 +45,19 @@ def read(sheet: Sheet, options: Options) -> Survey:
     control = hopper.take("control card", card_reader.CONTROL)
     spread_count = control.whole(0, "number of spreads", 1, MOST_SPREADS)
     exit_code = control.whole(1, "EXIT", 0, _LAST_EXIT)
-    layers = control.whole(2, "number of layers", 2, MOST_LAYERS)
-    velocity_count = control.whole(3, "number of velocity cards", 0, layers)
+    layers = control.whole(2, "number of layers", 0, MOST_LAYERS)
+    velocity_count = control.whole(3, "number of velocity cards", 0, layers or MOST_LAYERS)
     scales = [
         control.not_negative(4 + at, f"{axis} scale") for at, axis in enumerate(("elevation", "distance", "time"))
     ]
     datum, fill = _datum(control), bool(control.whole(11, "IFILL", 0, 1))
-    velocities = _velocity_cards(hopper, velocity_count, spread_count, layers)
+    velocities = _velocity_cards(hopper, velocity_count, spread_count, layers or MOST_LAYERS)
 
     spreads: list[SpreadCard] = []
     picks: list[tuple[float, ...]] = []
     first_shot = 0
     for index in range(spread_count):
-        spreads.append(_spread(hopper, index, first_shot, layers, picks))
+        spreads.append(_spread(hopper, index, first_shot, layers or MOST_LAYERS, picks))
         first_shot += len(spreads[-1].shots)
     hopper.expect_end(spread_count)
     if not picks:
@@ -60,11 +65,17 @@ def read(sheet: Sheet, options: Options) -> Survey:
 
     table = np.array(picks)
     columns = dict(zip(_PICK_FIELDS, table[np.argsort(table[:, 1], kind="stable")].T, strict=True))
+    if layers == 1 or (layers == 0 and UNASSIGNED not in columns["layer"]):
+        raise control.error(2, "number of layers", f"2 to {MOST_LAYERS}, or 0 if picks have layer -1 to be assigned")
     cards = Cards(
         layers, tuple(spreads), velocities, exit_code, scales[0], scales[1], scales[2], datum, fill, control.line
     )
     survey = options.survey(sheet, columns, title=hopper.title, unit="ft", notes=hopper.notes())
     return survey.replace(cards=cards)
+
+
+def shifted(x: float, shift: float) -> float:
+    return round(x + shift, DECIMALS) if shift else x
 
 
 class _Hopper:
@@ -73,7 +84,7 @@ class _Hopper:
     def __init__(self, sheet: Sheet) -> None:
         self._source = sheet.source
         cards = list(_filled_cards(sheet))
-        title = "" if _is_control(cards[0][1]) else cards.pop(0)[1]  # the title card may be blank or left out
+        title = cards.pop(0)[1] if _has_title([text for _, text in cards[:3]]) else ""
         sample = [text for _, text in cards[:_CARDS_IN_SAMPLE]]
         # One decision for the deck, or a shifted card would pass for a list.
         self._fixed = 2 * sum(map(fits_columns, sample)) > len(sample)
@@ -132,9 +143,26 @@ def _filled_cards(sheet: Sheet) -> Iterator[tuple[int, str]]:
             yield line, text.rstrip()
 
 
+def _sample(sheet: Sheet) -> list[str]:
+    return [text[:1000] for _, text in islice(_filled_cards(sheet), _CARDS_IN_SAMPLE)]
+
+
+def _is_ragged(cards: list[str]) -> bool:
+    """A table's rows are all of one length, and a deck's cards are not."""
+    return len({len(list_spans(text)) for text in cards[1:]}) > 1
+
+
 def _is_control(text: str) -> bool:
     fields = [text[start:end].strip("\"' ") for start, end in list_spans(text[:LAST_COLUMN])]
-    return len(fields) >= 3 and all(map(is_number, filter(None, fields[:4]))) and fields[0].isdigit()
+    counts = [re.fullmatch(r"[0-9]{0,2}(\.0*)?", field) for field in fields[1:3]]
+    return len(fields) >= 3 and is_number(fields[0]) and all(counts)
+
+
+def _has_title(cards: list[str]) -> bool:
+    """The title card may be blank or left out, and a title may be a date in numbers."""
+    if not _is_control(cards[0]):
+        return True
+    return len(cards) > 2 and _is_control(cards[1]) and bool(re.match(r"\s*[0-9]", cards[2]))
 
 
 def _datum(control: Card) -> tuple[tuple[float, float], tuple[float, float]] | None:
@@ -172,7 +200,7 @@ def _spread(hopper: _Hopper, index: int, first_shot: int, layers: int, picks: li
     geophone_count = card.whole(2, "number of geophones", 1, MOST_PICKS)
     shift = card.real(3, "shift")
     shots = [_shot(hopper, f"shot card {n + 1} of {shot_count} in spread {index + 1}") for n in range(shot_count)]
-    sources = [(round(shot.x + shift, _DECIMALS), shot.y, shot.elevation, shot.depth) for shot in shots]
+    sources = [(shifted(shot.x, shift), shot.y, shot.elevation, shot.depth) for shot in shots]
     geophones = []
     for number in range(1, geophone_count + 1):
         role = f"geophone card {number} of {geophone_count} in spread {index + 1}"
@@ -180,7 +208,7 @@ def _spread(hopper: _Hopper, index: int, first_shot: int, layers: int, picks: li
         label = row.whole(0, "number", 0, 999_999_999)
         geophone = GeophoneCard(label, row.real(1, "elevation"), row.real(2, "x"), row.real(3, "y"), row.line)
         geophones.append(geophone)
-        place = (round(geophone.x + shift, _DECIMALS), geophone.y, geophone.elevation)
+        place = (shifted(geophone.x, shift), geophone.y, geophone.elevation)
         for at, shot in enumerate(shots[: max(0, len(row.spans) - 3) // 2]):
             time = row.real(4 + 2 * at, f"time from shot {shot.name}")
             layer = row.whole(
@@ -191,7 +219,7 @@ def _spread(hopper: _Hopper, index: int, first_shot: int, layers: int, picks: li
             )
             if time or layer != UNUSED:
                 # A blank time stays 0, and so unusable, whatever is added to the shot's other times.
-                time = round(time + shot.added_ms, _DECIMALS) if time and shot.added_ms else time
+                time = round(time + shot.added_ms, DECIMALS) if time and shot.added_ms else time
                 picks.append((index, first_shot + at, row.line, layer, time, *place, *sources[at]))
     return SpreadCard(printable(card.field(0)), shift, tuple(shots), tuple(geophones), card.line)
 

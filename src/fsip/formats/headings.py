@@ -39,6 +39,8 @@ _QUANTITIES = _synonyms(
     layer="layer layers refractor",
     spread="spread",
     valid="valid",
+    title="title",
+    unit="unit units",
     number="number no nr num id index",
 )
 _FILLERS = frozenset(

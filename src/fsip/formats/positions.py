@@ -6,15 +6,17 @@ from fsip.arrays import Floats, Ints
 from fsip.formats.map_line import cannot_be_elevation, runs_along_x
 
 
-def name_coordinates(x: Floats, y: Floats, z: Floats, notes: list[str]) -> dict[str, Floats]:
+def name_coordinates(
+    x: Floats, y: Floats, z: Floats, notes: list[str], *, y_may_be_elevation: bool = True
+) -> dict[str, Floats]:
     """Tell the elevation from the second map coordinate: files put either in y, and the other in z."""
-    if not z.any() and y.any() and not cannot_be_elevation(y) and np.ptp(x) > 0:
+    if y_may_be_elevation and not z.any() and y.any() and not cannot_be_elevation(y) and np.ptp(x) > 0:
         return {"x": x, "z": y}
     if cannot_be_elevation(z) and not cannot_be_elevation(y):
         y, z = z, y
     if runs_along_x(x, y) or (np.ptp(y) == 0 and not cannot_be_elevation(y)):
         return {"x": x, "y": y - (y[0] if np.ptp(y) == 0 else 0), "z": z}
-    if not cannot_be_elevation(y) and np.ptp(x) > 0:
+    if y_may_be_elevation and not cannot_be_elevation(y) and np.ptp(x) > 0:
         notes.append("positions have three coordinates, of which z was taken as the elevation")
     return {"easting": x, "northing": y, "z": z}
 

@@ -14,7 +14,7 @@ from fsip.formats.sheet import Sheet
 from fsip.formats.time_units import choose_time_unit, to_milliseconds
 from fsip.survey import UNASSIGNED, UNUSED, Survey
 
-_WHERE_BLANK = {"shot_depth": 0, "y": 0, "shot_y": 0, "layer": UNASSIGNED, "spread": -1}
+_WHERE_BLANK = {"shot_depth": 0, "y": 0, "shot_y": 0, "layer": UNASSIGNED}
 
 
 @dataclass
@@ -79,6 +79,8 @@ class RawPicks:
         columns = self.columns
         for name in _WHERE_BLANK.keys() & columns.keys():
             columns[name] = np.nan_to_num(columns[name], nan=_WHERE_BLANK[name])
+        if "spread" in columns:
+            columns["spread"] = _ranks(columns["spread"])
         if "valid" in columns and (rejected := columns.pop("valid") == 0).any():
             self.notes.append(f"picks marked as not valid are not used: {self.where(rejected)}")
             columns["layer"] = np.where(rejected, UNUSED, columns.get("layer", UNASSIGNED))
@@ -114,3 +116,10 @@ class RawPicks:
             if (negative := errors < 0).any():
                 self.notes.append(f"the error is negative on {self.where(negative)}, and was taken as unknown")
             columns["error_ms"] = np.where(errors > 0, errors, np.nan)  # programs write 0 for an error they lack
+
+
+def _ranks(labels: Floats) -> Floats:
+    """Spreads counted from 0, however the file numbers them. If any is blank, all are worked out afresh."""
+    if not (labels >= 0).all():
+        return np.full(len(labels), -1.0)
+    return np.unique(labels, return_inverse=True)[1].astype(np.float64)

@@ -9,16 +9,16 @@ import numpy as np
 
 from fsip.arrays import Floats, Ints
 from fsip.errors import printable
-from fsip.formats.headings import heading_of, unit_named
+from fsip.formats.headings import heading_of
 from fsip.formats.map_line import MAP_COLUMNS
 from fsip.formats.numerals import is_number
 from fsip.formats.options import Options
 from fsip.formats.positions import at_picks, name_coordinates
 from fsip.formats.raw_picks import RawPicks
-from fsip.formats.sheet import BLANKS, Row, Sheet, quoted, split_cells
-from fsip.survey import MOST_PICKS, Survey
+from fsip.formats.sheet import BLANKS, Row, Sheet, split_cells
+from fsip.formats.table_header import Header
+from fsip.survey import UNITS, Survey
 
-POSITIONS_REMARK = "shot/geophone points"
 _KEPT = ("time", "error", "valid", "layer", "spread", "shot_depth", "offline", "shot_offline", *MAP_COLUMNS)
 _UNNAMED = ("s", "g", "t", "err")
 
@@ -37,9 +37,10 @@ def recognise(sheet: Sheet) -> bool:
     rows = list(islice(_rows(_tidied(sheet, lines=200)), 3))
     if rows and not is_number(rows[0].cells[0]):  # a title
         rows = rows[1:]
-    if len(rows) < 2 or len(rows[0].cells) != 1 or not re.fullmatch(r"[+-]?\d+(\.0*)?([eE]\+?\d+)?", rows[0].cells[0]):
+    if len(rows) < 2 or len(rows[0].cells) != 1 or not is_number(rows[0].cells[0]):
         return False
-    return len(rows[1].cells) <= 3 or any("#" in text for text in sheet.lines[rows[0].line - 1 : rows[1].line - 1])
+    commented = any("#" in text for text in sheet.lines[rows[0].line - 1 : rows[1].line - 1])
+    return commented or (rows[0].cells[0].isdigit() and len(rows[1].cells) in (2, 3))
 
 
 def read(sheet: Sheet, options: Options) -> Survey:
@@ -80,7 +81,7 @@ def _blocks(sheet: Sheet) -> list[_Block]:
     """Split the file at its counts. They are checked against the rows, and never trusted to say where a list ends."""
     rows = _rows(sheet)
     first = next(row for row in rows if len(row.cells) == 1 and is_number(row.cells[0]))
-    stated = _count(sheet, first, "positions")
+    stated = sheet.count(first, 0, "positions")
     second = next(rows)
     if len(second.cells) == 1:  # positions of x alone look like counts
         rows = islice(rows, max(0, stated - 1), None)
@@ -90,13 +91,6 @@ def _blocks(sheet: Sheet) -> list[_Block]:
         raise sheet.error(message, first)
     ends = [row.line - 1 for row in counts[1:]] + [len(sheet.lines)]
     return [_Block(*parts) for parts in zip(counts, ends, ("positions", "picks", "topography points"), strict=False)]
-
-
-def _count(sheet: Sheet, row: Row, what: str) -> int:
-    count = float(row.cells[0]) if re.fullmatch(r"\+?[0-9]+(\.0*)?([eE]\+?[0-9]+)?", row.cells[0]) else 0
-    if not 1 <= count <= MOST_PICKS:
-        raise sheet.error(f"number of {what}: found {quoted(row.cells[0])}, expected 1 to {MOST_PICKS:,}", row, 0)
-    return int(count)
 
 
 def _names(sheet: Sheet, block: _Block) -> tuple[list[tuple[int, list[str]]], Row | None]:
@@ -110,7 +104,7 @@ def _names(sheet: Sheet, block: _Block) -> tuple[list[tuple[int, list[str]]], Ro
 
 
 def _numbers(sheet: Sheet, block: _Block, places: dict[str, int], width: int, required: list[str]) -> dict[str, Floats]:
-    stated = _count(sheet, block.count, block.what)
+    stated = sheet.count(block.count, 0, block.what)
 
     def rows() -> Iterator[Row]:
         for row in _rows(sheet, block.count.line, block.end):
@@ -164,8 +158,7 @@ def _data(
             places[name], units[name] = index, unit
     if need_times and "time" not in places:
         raise sheet.error("found no column of times, expected s, g and t", line)
-    if unused := [quoted(word) for index, word in enumerate(words) if index not in places.values()]:
-        notes.append(f"columns not used: {', '.join(unused[:12])}")
+    notes += Header(Row(line, words), [], line).unused(places.values())
     return _numbers(sheet, block, places, len(words), ["s", "g"]), units
 
 
@@ -181,8 +174,8 @@ def _indices(sheet: Sheet, columns: dict[str, Floats], name: str, count: int) ->
 
 
 def _title_and_unit(sheet: Sheet, positions: _Block) -> tuple[str, str | None]:
-    """Our own files carry both after the first count, where other programs pass over them."""
-    if ours := re.search(rf"# {POSITIONS_REMARK} \((m|ft)\):?(.*)", sheet.lines[positions.count.line - 1]):
-        return printable(ours[2]).strip(), unit_named(ours[1])
-    above = (printable(text).strip("# ") for text in sheet.lines[: positions.count.line - 1])
-    return next(filter(None, above), ""), None
+    """Our own files carry both in their last lines. Others may have a title above the first count."""
+    ours = dict(re.findall(r"^# (title|unit): (.*)", "\n".join(sheet.lines[-5:]), re.MULTILINE))
+    above = (text.strip("#,; \t") for text in sheet.lines[: positions.count.line - 1])
+    unit = ours.get("unit", "").strip()
+    return printable(ours.get("title") or next(filter(None, above), "")).strip(), unit if unit in UNITS else None

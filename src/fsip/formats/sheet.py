@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import dropwhile, islice
 from os import PathLike
 from typing import NamedTuple
 
@@ -37,8 +37,10 @@ class Row(NamedTuple):
         return self.cells[0].startswith(("#", "%", "!", "//")) and not is_blank(self.cells[0])
 
     @property
-    def is_numeric(self) -> bool:
-        return all(map(is_number, self.cells))
+    def width(self) -> int:
+        """The number of cells before a closing comment."""
+        comments = (at for at, cell in enumerate(self.cells) if cell.startswith("#") and not is_blank(cell))
+        return next(comments, len(self.cells))
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,20 @@ class Sheet:
         """The first rows, by which a format is recognised."""
         return list(islice(self.rows(), _HEAD_ROWS))
 
+    @cached_property
+    def numeric_head(self) -> list[Row]:
+        """`head` from its first row of numbers on, without comments."""
+        rows = (row for row in self.head if not row.is_comment)
+        return list(dropwhile(lambda row: 2 * sum(map(is_number, row.cells)) <= len(row.cells), rows))
+
+    def count(self, row: Row, index: int, what: str, lowest: int = 1) -> int:
+        """A cell that says how many of `what` follow."""
+        count = typed_number(row.cell(index))
+        if count is None or not (lowest <= count <= MOST_PICKS and count.is_integer()):
+            message = f"number of {what}: found {quoted(row.cell(index))}, expected {lowest} to {MOST_PICKS:,}"
+            raise self.error(message, row, index)
+        return int(count)
+
     def number(self, row: Row, index: int, name: str, *, required: bool = False) -> float:
         """One cell as a number. An empty cell, or a mark such as n/a, is NaN unless a number is `required`."""
         text = row.cell(index)
@@ -81,15 +97,15 @@ class Sheet:
         return value
 
     def columns(
-        self, rows: Iterable[Row], places: Mapping[str, int], *, required: Sequence[str] = ()
+        self, rows: Iterable[Row], places: Mapping[str, int], *, required: Sequence[str] = (), most: int = MOST_PICKS
     ) -> dict[str, Floats]:
         """The named columns of `rows` as numbers, and each row's line under "line"."""
         parts: dict[str, list[Floats]] = {name: [np.empty(0)] for name in (*places, "line")}
         remaining, count = iter(rows), 0
         while block := list(islice(remaining, _ROWS_AT_ONCE)):
             count += len(block)
-            if count > MOST_PICKS:
-                raise InputError(f"found more than {MOST_PICKS:,} rows, expected at most that many", self.source)
+            if count > most:
+                raise InputError(f"found more than {most:,} rows, expected at most that many", self.source)
             parts["line"].append(np.array([row.line for row in block], dtype=np.float64))
             for name, index in places.items():
                 values = self._plain_column(block, index)
@@ -97,6 +113,25 @@ class Sheet:
                     values = np.array([self.number(row, index, name, required=name in required) for row in block])
                 parts[name].append(values)
         return {name: np.concatenate(parts.pop(name)) for name in list(parts)}
+
+    def bare_columns(
+        self, names: Sequence[str], *, required: Sequence[str], more_allowed: bool = False
+    ) -> dict[str, Floats]:
+        """`columns` of a file that has no header, from its first row of numbers on."""
+        expected = f"expected {len(names)}: {', '.join(names)}"
+        if not self.numeric_head:
+            raise InputError(f"found no rows of numbers, {expected}", self.source)
+
+        def rows() -> Iterator[Row]:
+            for row in self.rows(self.numeric_head[0].line - 1):
+                if not row.is_comment:
+                    # Between blanks, an empty cell cannot be seen, and the others would move up.
+                    short = len(row.cells) < len(names) and self.delimiter == BLANKS
+                    if short or (len(row.cells) > len(names) and row.width > len(names) and not more_allowed):
+                        raise self.error(f"found {row.width} value{'s' * (row.width != 1)}, {expected}", row)
+                    yield row
+
+        return self.columns(rows(), {name: at for at, name in enumerate(names)}, required=required)
 
     def error(self, message: str, row: Row | int, index: int | None = None) -> InputError:
         """An error that shows the row, given as such or by its line, with cell `index` underlined."""

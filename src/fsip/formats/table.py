@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from fsip.arrays import Floats
+from fsip.formats.headings import unit_named
 from fsip.formats.map_line import MAP_COLUMNS, cannot_be_elevation, runs_along_x
 from fsip.formats.numerals import is_blank, is_number
 from fsip.formats.options import Options
 from fsip.formats.raw_picks import RawPicks
 from fsip.formats.sheet import BLANKS, Row, Sheet, quoted
-from fsip.formats.table_header import Header, find_header, title_above
-from fsip.survey import Survey
+from fsip.formats.table_header import Header, as_title, find_header, title_above
+from fsip.survey import UNITS, Survey
 
 _EXPECTED = "the columns shot_x, x and time_ms (or time_s)"
 
@@ -28,18 +29,20 @@ def read(sheet: Sheet, options: Options) -> Survey:
     places = _places(sheet, header, notes)
     if missing := _missing(set(places), options.need_times):
         raise sheet.error(f"found no column for {' or '.join(missing)}, expected {_EXPECTED}", header.row)
-    columns = sheet.columns(body_rows(sheet, header, notes), places)
+    labels: dict[str, int] = {name: places.pop(name) for name in ("title", "unit") if name in places}
+    rows = body_rows(sheet, header, notes)
+    texts: dict[str, str] = {}
+    columns = sheet.columns(_noting_labels(rows, labels, texts) if labels else rows, places)
     units = {name: header.headings[index].unit for name, index in places.items()}
-    picks = RawPicks(
-        sheet, columns, units.get("time"), None, units.get("error"), None, title_above(sheet, header.row), notes
-    )
+    title = as_title(texts.get("title", "")) or title_above(sheet, header.row)
+    picks = RawPicks(sheet, columns, units.get("time"), error_unit=units.get("error"), title=title, notes=notes)
+    picks.unit = unit if (unit := unit_named(texts.get("unit", ""))) in UNITS else None
     picks.convert_lengths(units)
-    if len(columns["line"]):
-        _require_positions(picks, places, options.need_times)
+    if not len(columns["line"]):
+        raise sheet.error("found a header and no picks, expected a row for each pick below it", header.row)
+    _require_positions(picks, places, options.need_times)
     if len(picks.columns["line"]):
         _place_y(picks)
-    if "spread" in picks.columns:
-        picks.columns["spread"] = _ranks(picks.columns["spread"])
     return picks.survey(options)
 
 
@@ -63,15 +66,21 @@ def body_rows(sheet: Sheet, header: Header, notes: list[str]) -> Iterator[Row]:
         notes.append(f"text without numbers was passed over on line {remarks[0]}{more}")
 
 
+def _noting_labels(rows: Iterator[Row], places: dict[str, int], texts: dict[str, str]) -> Iterator[Row]:
+    """Our own tables have the title and the unit in one row, which sorting may have moved."""
+    for row in rows:
+        if len(row.cells) > min(places.values()):
+            texts |= {name: row.cell(at) for name, at in places.items() if row.cell(at) and name not in texts}
+        yield row
+
+
 def _is_remark(sheet: Sheet, row: Row) -> bool:
     """A second header in another order is no remark: the rows below it would be misread."""
     return len(Header.of(sheet, row).names) < 3 and sum(any(map(str.isdigit, cell)) for cell in row.cells) < 3
 
 
 def _check_width(sheet: Sheet, row: Row, width: int) -> None:
-    count = next(
-        (at for at, cell in enumerate(row.cells) if cell.startswith("#") and not is_blank(cell)), len(row.cells)
-    )
+    count = row.width
     if sheet.delimiter == BLANKS and count < width:
         raise sheet.error(f"found {count} values, expected {width} as in the header; type - for an empty one", row)
     if any(map(is_number, row.cells[width:count])):
@@ -107,8 +116,7 @@ def _places(sheet: Sheet, header: Header, notes: list[str]) -> dict[str, int]:
         message = "found latitude and longitude, expected distances, or map coordinates such as UTM"
         raise sheet.error(message, header.row, places["degrees"])
     places = {name: index for name, index in places.items() if name not in ("number", "degrees", "shot", "geophone")}
-    if unused := [quoted(cell) for at, cell in enumerate(header.row.cells) if cell and at not in places.values()]:
-        notes.append(f"columns not used: {', '.join(unused[:12])}{', ...' * (len(unused) > 12)}")
+    notes += header.unused(places.values())
     return places
 
 
@@ -133,11 +141,9 @@ def _require_positions(picks: RawPicks, places: dict[str, int], need_times: bool
 def _fill_shots_down(picks: RawPicks) -> None:
     """A shot may be named on its first row only, as merged cells leave it."""
     given = ~np.isnan(picks.columns["shot_x"])
-    if given.all() or not given[0] or (np.diff(picks.columns["shot_x"][given]) == 0).any():
+    if given.mean() > 0.5 or not given[0] or (np.diff(picks.columns["shot_x"][given]) == 0).any():
         return
     first_row = np.flatnonzero(given)[np.cumsum(given) - 1]
-    if np.mean(given) > 0.5:
-        return
     for name, values in picks.columns.items():
         if name.startswith("shot_"):
             picks.columns[name] = np.where(np.isnan(values), values[first_row], values)
@@ -165,10 +171,3 @@ def _place_y(picks: RawPicks) -> None:
             message = "found map coordinates without both y and shot_y, expected the two for every pick"
             raise picks.sheet.error(message, int(columns["line"][blank.argmax()]))
         columns |= dict(zip(MAP_COLUMNS, pairs, strict=True))
-
-
-def _ranks(labels: Floats) -> Floats:
-    """Spreads counted from 0, however the file numbers them. If any is blank, all are worked out afresh."""
-    if np.isnan(labels).any() or (labels < 0).any():
-        return np.full(len(labels), -1.0)
-    return np.unique(labels, return_inverse=True)[1].astype(np.float64)

@@ -1,13 +1,14 @@
 """Finding a table's header, its units and the title above it."""
 
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
 from fsip.errors import printable
 from fsip.formats.headings import Heading, heading_of, unit_named
 from fsip.formats.numerals import is_number
-from fsip.formats.sheet import BLANKS, Row, Sheet
+from fsip.formats.sheet import BLANKS, Row, Sheet, quoted
 
 _heading_of = lru_cache(maxsize=1024)(heading_of)
 _COMMENT_MARKS = "#%!/ \t"
@@ -37,11 +38,22 @@ class Header:
     def names(self) -> set[str]:
         return {heading.name for heading in self.headings if heading.name}
 
+    def unused(self, used: Iterable[int]) -> list[str]:
+        """A note of the columns that are not among `used`, if there are any."""
+        taken = set(used)
+        names = [quoted(cell) for at, cell in enumerate(self.row.cells) if cell and at not in taken]
+        return [f"columns not used: {', '.join(names[:12])}{', ...' * (len(names) > 12)}"] if names else []
+
+
+def headers_in(sheet: Sheet) -> Iterator[Header]:
+    """Each row at the top that is not all numbers, read as a header."""
+    pairs = zip(sheet.head, [*sheet.head[1:], None], strict=False)
+    return (Header.of(sheet, row, below) for row, below in pairs if not is_number(row.cells[0]))
+
 
 def find_header(sheet: Sheet) -> Header | None:
     """Of the rows at the top, the first that names the most columns."""
-    pairs = zip(sheet.head, [*sheet.head[1:], None], strict=False)
-    headers = [Header.of(sheet, row, below) for row, below in pairs if not _is_data(row)]
+    headers = headers_in(sheet)
     # Among words parted by blanks, a sentence in the title may name as many columns as the header does.
     best = max(headers, key=lambda header: (len(header.names), len(header.names) - len(header.headings)), default=None)
     return best if best and best.names else None
@@ -53,12 +65,13 @@ def title_above(sheet: Sheet, row: Row) -> str:
         text = sheet.lines[above.line - 1].strip(f" \t{sheet.delimiter}")
         text = printable(above.cells[0] if len(above.cells) == 1 else text).lstrip(_COMMENT_MARKS).strip()
         if above.line < row.line and text and not re.fullmatch("sep=.?", text):
-            return text.removeprefix("'") if text[1:2] in "=+-@" else text
+            return as_title(text)
     return ""
 
 
-def _is_data(row: Row) -> bool:
-    return all(is_number(cell) or not cell for cell in row.cells[:20])
+def as_title(cell: str) -> str:
+    """Without the quote that keeps a spreadsheet from taking it for a formula."""
+    return printable(cell[1:] if re.match("'[=+@-]", cell) else cell).strip()
 
 
 def _uncommented(sheet: Sheet, cells: list[str]) -> list[str]:

@@ -1,0 +1,208 @@
+"""Many lines at once: one process for each core, a set of outputs for each line, and a summary."""
+
+import argparse
+import os
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from fsip.cli import BAD_INPUT
+from fsip.cli.inputs import input_paths
+from fsip.cli.parser import whole
+from fsip.errors import InputError, printable
+from fsip.formats.saving import Pathish, check_targets, save_all
+from fsip.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+InterpretFile = Callable[[str, argparse.Namespace], tuple[Result, Callable[[], str], Callable[[], "Figure"]]]
+_SUMMARY = "summary.csv"
+_ENDINGS = (".listing.txt", ".result.json", ".stations.csv", ".png")
+_MOST_JOBS = 61  # Windows allows no more
+
+
+class _Line(NamedTuple):
+    path: str
+    name: str  # of its outputs
+
+
+class _Outcome(NamedTuple):
+    """A row of the summary."""
+
+    file: str
+    outputs: str = ""
+    picks: float = np.nan
+    stations: float = np.nan
+    layers: float = np.nan
+    misfit_ms: float = np.nan
+    warnings: float = np.nan
+    error: str = ""
+
+
+def add_batch_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("many lines")
+    group.add_argument("--out", metavar="DIR", help="save each line's listing, JSON, CSV and figure, and a summary")
+    group.add_argument("--jobs", metavar="N", type=whole(1, _MOST_JOBS), help="lines at a time (default: all cores)")
+
+
+def run_batch(args: argparse.Namespace, interpret_file: InterpretFile) -> int:
+    """Interpret every one of `args.files`, going on past those that fail. Without --out, only the summary is shown."""
+    for flag in ("json", "csv", "plot"):
+        if getattr(args, flag, None) is not None:
+            raise InputError(
+                f"found --{flag} with --out or several files, expected --out DIR alone, which saves it all"
+            )
+    paths = list(dict.fromkeys(args.files))
+    lines = [_Line(*pair) for pair in zip(paths, _output_names(paths), strict=True)]
+    if args.out is not None:
+        _prepare_folder(args, lines)
+    outcomes = {}
+    for outcome in _outcomes(lines, args, interpret_file):
+        outcomes[outcome.file] = outcome
+        said = f"failed: {outcome.error}" if outcome.error else "done"
+        print(f"[{len(outcomes)}/{len(lines)}] {printable(outcome.file)}: {said}", file=sys.stderr, flush=True)
+    rows = [outcomes[path] for path in paths]
+    if args.out is not None:
+        from fsip.formats.result_table import columns_to_csv
+
+        columns = dict(zip(_Outcome._fields, map(np.array, zip(*rows, strict=True)), strict=True))
+        save_all({Path(args.out) / _SUMMARY: columns_to_csv(columns)})
+    print(_summary(rows, args.out))
+    return BAD_INPUT if any(row.error for row in rows) else 0
+
+
+def _output_names(paths: Sequence[str]) -> list[str]:
+    """Each file's stem, with its folder, its ending or a number added only where another file has the same."""
+    files = [Path(path) for path in paths]
+    names = [file.stem or "line" for file in files]
+    fuller: tuple[Callable[[Path, str], str], ...] = (
+        lambda file, name: f"{file.absolute().parent.name}-{name}",
+        lambda file, name: f"{name}-{file.suffix[1:]}",
+    )
+    for extend in fuller:
+        extended = [extend(file, name).strip("-.") or name for file, name in zip(files, names, strict=True)]
+        # Some file systems do not tell upper case from lower.
+        kinds = Counter(
+            name for name, _ in {(a.casefold(), b.casefold()) for a, b in zip(names, extended, strict=True)}
+        )
+        names = [new if kinds[old.casefold()] > 1 else old for old, new in zip(names, extended, strict=True)]
+    taken: set[str] = set()
+    for at, name in enumerate(names):
+        numbered = (name if number == 1 else f"{name}-{number}" for number in range(1, len(names) + 2))
+        names[at] = next(each for each in numbered if each.casefold() not in taken)
+        taken.add(names[at].casefold())
+    return names
+
+
+def _prepare_folder(args: argparse.Namespace, lines: Sequence[_Line]) -> None:
+    folder = Path(args.out)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be made a folder for the outputs: {error.strerror}", args.out) from None
+    targets = [folder / _SUMMARY, *(folder / (line.name + ending) for line in lines for ending in _ENDINGS)]
+    # Comparing every output with every input would take long for thousands of lines.
+    existing = {_identity(target) for target in targets} - {None}
+    check_targets(
+        targets, [path for line in lines for path in input_paths(line.path, args) if _identity(path) in existing]
+    )
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
+
+
+def _outcomes(lines: Sequence[_Line], args: argparse.Namespace, interpret_file: InterpretFile) -> Iterator[_Outcome]:
+    """As the lines finish. A worker that dies takes its pool down, so the lines left are then run one by one."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    jobs = min(args.jobs or cores, len(lines), _MOST_JOBS)
+    if jobs == 1:
+        yield from (_run_line(line, args, interpret_file) for line in lines)
+        return
+    left = set(lines)
+    for line, outcome in _in_pool(lines, jobs, args, interpret_file):
+        left.remove(line)
+        yield outcome
+    for line in sorted(left):
+        died = _Outcome(line.path, error="its process was ended, perhaps for lack of memory")
+        yield dict(_in_pool([line], 1, args, interpret_file)).get(line, died)
+
+
+def _in_pool(
+    lines: Sequence[_Line], jobs: int, args: argparse.Namespace, interpret_file: InterpretFile
+) -> Iterator[tuple[_Line, _Outcome]]:
+    import multiprocessing
+    import signal
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+
+    # On Ctrl-C the workers finish their files, and only this process reports it.
+    context, ignored = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
+    pool = ProcessPoolExecutor(jobs, context, initializer=signal.signal, initargs=ignored)
+    try:
+        futures = {pool.submit(_run_line, line, args, interpret_file): line for line in lines}
+        for future in as_completed(futures):
+            if not isinstance(future.exception(), BrokenExecutor):
+                yield futures[future], future.result()
+    except BrokenExecutor:
+        return
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _run_line(line: _Line, args: argparse.Namespace, interpret_file: InterpretFile) -> _Outcome:
+    try:
+        result, listing, figure = interpret_file(line.path, args)
+        if args.out is not None:
+            save_all(_outputs(Path(args.out), line.name, result, listing(), figure()))
+    except InputError as error:
+        source = "" if error.source == line.path else error.source
+        return _Outcome(line.path, error=str(InputError(error.message, source, error.line, error.columns)))
+    except Exception as error:  # one line must not cost the others their results
+        return _Outcome(line.path, error=f"unexpected {type(error).__name__}: {error}; run this file alone for more")
+    stations, layers = result.stations.velocity.shape if result.stations else (np.nan, np.nan)
+    picks = len(result.picks.x) if result.picks else np.nan
+    misfit = np.nan if result.rms_ms is None else result.rms_ms
+    return _Outcome(
+        line.path, line.name * (args.out is not None), picks, stations, layers, misfit, len(result.warnings)
+    )
+
+
+def _outputs(folder: Path, name: str, result: Result, listing: str, figure: "Figure") -> dict[Pathish, str | bytes]:
+    from fsip.formats.result_file import result_to_json
+    from fsip.formats.result_table import result_to_csv
+    from fsip.report.figures import render
+
+    contents: tuple[str | bytes, ...] = (listing, result_to_json(result), result_to_csv(result), render(figure, ".png"))
+    return {folder / (name + ending): content for ending, content in zip(_ENDINGS, contents, strict=True)}
+
+
+def _summary(rows: Sequence[_Outcome], folder: str | None) -> str:
+    from tabulate import tabulate
+
+    from fsip.report.listing import format_number
+
+    cells = [
+        [
+            printable(row.file),
+            *(format_number(count, 0) for count in (row.picks, row.stations, row.layers)),
+            format_number(row.misfit_ms, 2),
+            format_number(row.warnings, 0),
+            f"FAILED: {printable(row.error)}"
+            if row.error
+            else printable(row.outputs) and f"{printable(row.outputs)}.*",
+        ]
+        for row in rows
+    ]
+    headers = ("file", "picks", "stations", "layers", "misfit, ms", "warnings", "outputs")
+    table = tabulate(cells, headers, disable_numparse=True, colalign=("left", *["right"] * 5, "left"))
+    done = f"{sum(not row.error for row in rows)} of {len(rows)} lines interpreted"
+    return f"{table}\n\n{done}; " + (f"outputs in {folder}" if folder is not None else "--out DIR saves their results")

@@ -1,0 +1,13 @@
+"""The files that belong with a pick file. Every command asks for them, so this imports no reader."""
+
+import os
+from pathlib import Path
+
+GEOMETRY_NAMES = ("shots.geo", "receivers.geo")
+
+
+def geometry_paths(picks: str) -> list[Path]:
+    """PyRefra's two geometry files beside `picks`, in the letter case that they have on disk."""
+    folder = Path(picks).parent
+    spellings = [[folder / each for each in (name, name.upper(), name.capitalize())] for name in GEOMETRY_NAMES]
+    return [next(filter(os.path.exists, paths), paths[0]) for paths in spellings]

@@ -1,0 +1,32 @@
+"""The last resort: a file that no reader claims is reported as the thing that it most resembles."""
+
+from fsip.errors import InputError
+from fsip.formats import deck, table
+from fsip.formats.options import Options
+from fsip.formats.sheet import Sheet
+from fsip.formats.table_header import find_header
+from fsip.survey import Survey
+
+_EXPECTED = "a card deck, a table with the columns shot_x, x and time_ms, or an sgt, vs or PyRefra pick file"
+
+
+def recognise(sheet: Sheet) -> bool:
+    return True
+
+
+def read(sheet: Sheet, options: Options) -> Survey:
+    first = sheet.head[0] if sheet.head else None
+    if first is None:
+        raise InputError("the file is empty but for its separators")
+    if markup := {"{": "JSON, such as a model or a result", "<": "HTML or XML"}.get(first.cells[0][:1]):
+        raise InputError(f"found {markup}, expected {_EXPECTED}")
+    if deck.resembles(sheet):
+        return deck.read(sheet, options)
+    header = find_header(sheet)
+    if header and len(header.names) > 1:
+        return table.read(sheet, options)
+    if len(widths := {len(row.cells) for row in sheet.numeric_head}) == 1:
+        (width,) = widths
+        found = f"{width} column{'s' * (width > 1)} of numbers with no header that names them"
+        raise sheet.error(f"found {found}, expected {_EXPECTED}", header.row if header else first)
+    raise sheet.error(f"found no format that fsip knows, expected {_EXPECTED}", first)
