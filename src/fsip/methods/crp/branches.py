@@ -1,0 +1,84 @@
+"""Which layer each pick lies on. It chooses and checks the windows and gives V1; no depth is taken from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fsip.arrays import Flags, Floats, Ints
+from fsip.methods.assignment import choose_layers
+from fsip.methods.crp.line import Line
+from fsip.methods.time_terms import Solution, TimeTerms, shot_distance
+from fsip.survey import UNUSED
+
+_STRETCH = 120  # stations; a long line's layers are counted on three stretches of it
+_LEAST_LEAD = 0.02  # the share of its time by which a direct arrival must beat the first head wave
+
+
+@dataclass(frozen=True, eq=False)
+class Branches:
+    layer: Ints  # of each pick; 0 where it cannot be used
+    band: Floats  # the same by cell; NaN for no pick, and a fraction where the two directions disagree
+    velocity: Floats  # roughly, of each layer
+    noise_ms: float
+
+
+def find_branches(line: Line, layers: int | None, fewest: int) -> Branches:
+    """`layers` layers, or else as many as the picks show; `fewest`, if they show fewer and can support that many."""
+    terms = _terms(line, line.usable)
+    solution = _solve(line, terms, layers)
+    if layers is None and len(solution.velocity) < fewest:
+        solution = _solve(line, terms, fewest)
+    layer = np.zeros(len(line.survey), dtype=np.int64)
+    layer[np.flatnonzero(line.usable)[terms.rows]] = solution.layer
+    noise = float(1.48 * np.median(np.abs(terms.time_ms - solution.computed_ms)))
+    if len(solution.velocity) > 1 and _nearest_picks_are_refracted(line, solution.velocity[1], noise):
+        layer[layer == 1] = 2
+    return Branches(layer, line.band(layer, layer != UNUSED), solution.velocity, noise)
+
+
+def top_velocity(line: Line, branches: Branches) -> tuple[float, list[str]]:
+    """V1, by a line through the origin and the direct arrivals."""
+    direct = branches.layer == 1
+    chosen = direct if direct.any() else line.usable & (line.offset == line.offset[line.usable].min())
+    distance, time = shot_distance(line.survey)[chosen], line.survey.time_ms[chosen]
+    v1 = float(1000 * (distance @ distance) / max(distance @ time, 1e-100))
+    if direct.any():
+        return v1, []
+    return v1, [
+        f"even the nearest picks are refracted, so there are no direct arrivals: V1 = {v1:,.0f} "
+        f"{line.survey.unit}/s is only an upper bound, and the top layer may come out too thick; give --v1"
+    ]
+
+
+def _terms(line: Line, chosen: Flags) -> TimeTerms:
+    return TimeTerms(line.survey.select(chosen))
+
+
+def _solve(line: Line, terms: TimeTerms, layers: int | None) -> Solution:
+    starts = np.unique(line.left[line.usable])
+    if len(starts) <= 4 * _STRETCH:
+        return choose_layers(terms, layers)
+    samples = []
+    for middle in (len(starts) * sixths // 6 for sixths in (3, 1, 5)):
+        inside = (
+            line.usable & (line.left >= starts[middle - _STRETCH // 2]) & (line.left < starts[middle + _STRETCH // 2])
+        )
+        sample = _terms(line, inside)
+        samples.append((choose_layers(sample, layers), line.offset[inside][sample.rows]))
+    best, offsets = max(samples, key=lambda sample: len(sample[0].velocity))
+    # Sorting both pairs each offset with the layer that is typical of it.
+    guess = np.interp(line.offset[line.usable][terms.rows], np.sort(offsets), np.sort(best.layer))
+    return terms.settle(np.round(guess).astype(np.int64), max(len(best.velocity), int(terms.given.max())))
+
+
+def _nearest_picks_are_refracted(line: Line, v2: float, noise_ms: float) -> bool:
+    """A line through the origin fits one offset whatever wave it is, so see if the next offset continues it."""
+    if line.channels < 2 or (line.survey.layer == 1).any():
+        return False
+    times = line.band(line.survey.time_ms, line.usable)
+    lead = times[:, 2] - 1000 * line.spacing / v2 - times[:, 1]
+    known = np.isfinite(lead)
+    if not known.any():
+        return False
+    doubt = 3 * noise_ms * np.sqrt(2 / known.sum())
+    return bool(lead[known].mean() < max(_LEAST_LEAD * times[known, 1].mean(), doubt))

@@ -1,0 +1,102 @@
+"""Choosing each refractor's window from the picks, and checking any window against them (section 3.2)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fsip.arrays import Flags, Floats, Ints
+from fsip.errors import InputError
+from fsip.methods.crp.branches import Branches
+from fsip.methods.crp.line import Line, cells_of, complete_pairs, stretches
+from fsip.methods.crp.window import Window
+
+_MOST_OVERLAP = 16  # a wider window would smooth the velocity for little gain
+_PURITIES = (0.95, 0.8, 0.5, 0.25)  # shares of an offset's picks on the refractor, tried in turn
+_ENOUGH_COVER = 0.9  # of the best that any window gives
+_PRECISE = 0.05  # standard error of one pair's velocity, as a share of it
+_STRAY_PAIRS = 0.1  # a share of the pairs; fewer are ties at a crossover
+
+
+def choose_windows(line: Line, times: Floats, branches: Branches) -> tuple[list[Window], list[str]]:
+    """A window for each refractor, down to the first that has none."""
+    windows, found = [], len(branches.velocity)
+    if found < 2:
+        raise InputError(
+            "the picks lie on one straight line from the shot, expected refracted arrivals too; "
+            "give --layers or --window if there are some",
+            line.survey.source,
+        )
+    for layer in range(2, found + 1):
+        window = _best_window(line, times, branches, layer)
+        if window is None:
+            break
+        windows.append(window)
+    if len(windows) == found - 1:
+        return windows, []
+    lacking = f"no shot pair has overlapping arrivals from layer {len(windows) + 2} at two stations"
+    if not windows:
+        raise InputError(
+            f"{lacking}; CRP expects a shot at every station, or nearly (fsip fit takes any layout)", line.survey.source
+        )
+    return windows, [f"{lacking}, so the section ends above it"]
+
+
+def check_window(line: Line, branches: Branches, window: Window, layer: int, lefts: Ints) -> Iterator[str]:
+    """Warnings of picks, and of reciprocal times, that did not travel in `layer`."""
+    found = branches.band[cells_of(window, lefts)]
+    parts = {"picks": found[:, : 2 * window.nolap], "the reciprocal time": found[:, 2 * window.nolap :]}
+    for name, layers in parts.items():
+        stray = np.abs(layers - layer) > 0.5
+        pairs = stray.any(axis=1)
+        if pairs.sum() <= _STRAY_PAIRS * len(lefts):
+            continue
+        others = [f"layer {n:.0f}" if n > 1 else "the direct wave" for n in np.unique(np.round(layers[stray]))]
+        advice = "" if name == "picks" else f"; --window {window._replace(phantom=True)} does without it"
+        yield (
+            f"window {window} is for layer {layer}, but {pairs.sum():,} of its {len(lefts):,} pairs have {name} on "
+            f"{' or '.join(others)}, which biases the depths at {stretches(line.x, covered(line, window, lefts[pairs]))}"
+            f"{advice}"
+        )
+
+
+def covered(line: Line, window: Window, lefts: Ints) -> Flags:
+    stations = np.zeros(len(line.x), dtype=bool)
+    stations[lefts[:, None] + window.overlap] = True
+    return stations
+
+
+def _best_window(line: Line, times: Floats, branches: Branches, layer: int) -> Window | None:
+    """Of the windows that cover about the most stations: Bower's kind if it is precise enough, then the widest."""
+    picks = np.isfinite(branches.band).sum(axis=0)
+    share = (np.abs(branches.band - layer) <= 0.5).sum(axis=0) / np.where(picks, picks, np.nan)
+    for purity in _PURITIES:
+        windows = _windows_within(*_longest_run(share, purity))
+        cover = {window: covered(line, window, complete_pairs(times, window)).sum() for window in windows}
+        most = max(cover.values(), default=0)
+        if most:
+            # Noise in ms, against the time that the refractor takes over one spacing.
+            noise = branches.noise_ms * branches.velocity[layer - 1] / (1000 * line.spacing)
+            good = [window for window, stations in cover.items() if stations >= _ENOUGH_COVER * most]
+            return max(good, key=lambda w: (not w.phantom and _is_precise(w, noise), w.nolap, not w.phantom))
+    return None
+
+
+def _longest_run(share: Floats, purity: float) -> tuple[int, int]:
+    """The first and last of the most consecutive offsets that are on the refractor. Unpicked offsets break no run."""
+    offsets = np.flatnonzero(np.isfinite(share))
+    edges = np.flatnonzero(np.diff(share[offsets] >= purity, prepend=False, append=False)).reshape(-1, 2)
+    start, end = max(edges.tolist(), key=lambda run: run[1] - run[0], default=(0, 1))
+    return int(offsets[start]), int(offsets[end - 1])
+
+
+def _windows_within(nearest: int, farthest: int) -> Iterator[Window]:
+    """Overlap midway between the shots, out to `nearest` from each. Beyond `farthest`, the shots need a phantom."""
+    for nolap in range(2, min(farthest - nearest + 1, _MOST_OVERLAP) + 1):
+        separation = 2 * nearest + nolap - 1
+        yield Window(separation + 1, nearest + 1, nolap, phantom=True)
+        if separation <= farthest:
+            yield Window(separation + 1, nearest + 1, nolap)
+
+
+def _is_precise(window: Window, noise: float) -> bool:
+    return bool(noise * np.sqrt(6 / (window.nolap**3 - window.nolap)) <= _PRECISE)
