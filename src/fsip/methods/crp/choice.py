@@ -52,10 +52,10 @@ def check_window(line: Line, branches: Branches, window: Window, layer: int, lef
             continue
         others = [f"layer {n:.0f}" if n > 1 else "the direct wave" for n in np.unique(np.round(layers[stray]))]
         advice = "" if name == "picks" else f"; --window {window._replace(phantom=True)} does without it"
+        where = stretches(line.x, covered(line, window, lefts[pairs]))
         yield (
             f"window {window} is for layer {layer}, but {pairs.sum():,} of its {len(lefts):,} pairs have {name} on "
-            f"{' or '.join(others)}, which biases the depths at {stretches(line.x, covered(line, window, lefts[pairs]))}"
-            f"{advice}"
+            f"{' or '.join(others)}, which biases the depths at {where}{advice}"
         )
 
 

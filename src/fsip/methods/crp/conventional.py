@@ -125,8 +125,8 @@ def _by_differences(
         return None
     warning = f"conventional spreads: the reciprocal time for layer {layer} lies on a deeper refractor"
     how = f"differences, shots at {sheet.x[left]:.10g} and {sheet.x[rows.stop - 1]:.10g}"
-    stations = left + window.overlap
-    return Reading(np.nanmean(found.velocity), stations, found.thickness[window.overlap], how, "" if sound else warning)
+    speed, stations = float(np.nanmean(found.velocity)), left + window.overlap
+    return Reading(speed, stations, found.thickness[window.overlap], how, "" if sound else warning)
 
 
 def _by_intercepts(

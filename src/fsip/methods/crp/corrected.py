@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fsip.arrays import Floats, Ints
+from fsip.arrays import Flags, Floats, Ints
 from fsip.errors import InputError
 from fsip.methods.crp.branches import Branches, top_velocity
 from fsip.methods.crp.choice import check_window, choose_windows, covered
@@ -43,7 +43,8 @@ def corrected_crp(
         warnings += check_window(line, branches, window, above + 1, lefts)
         warnings += _shortfalls(line, window, lefts, found, above + 1)
 
-    layer = _layers_used(line, branches, windows, pairs)
+    direct = (branches.layer == 1) & (not details["v1_given"])
+    layer = _layers_used(line, branches, direct, windows, pairs)
     extras = {
         "thickness": thickness,
         "pairs": np.column_stack([found.pairs for found in interfaces]),
@@ -52,7 +53,7 @@ def corrected_crp(
     }
     details |= {
         "v1": v1,
-        "direct_picks": int(np.sum(branches.layer == 1)),
+        "direct_picks": int(direct.sum()),
         "spacing": line.spacing,
         "datum": sheet.datum if np.nanmax(np.abs(sheet.heights)) > 0 else None,
         "windows": [window._asdict() | {"pairs": len(lefts)} for window, lefts in zip(windows, pairs, strict=True)],
@@ -108,9 +109,9 @@ def _shortfalls(line: Line, window: Window, lefts: Ints, found: Interface, layer
             yield message.format(stretches(line.x, stations))
 
 
-def _layers_used(line: Line, branches: Branches, windows: list[Window], pairs: list[Ints]) -> Ints:
+def _layers_used(line: Line, branches: Branches, direct: Flags, windows: list[Window], pairs: list[Ints]) -> Ints:
     """The layer that each pick stood for. A pick in two windows gets the one it lies on, or else the deeper."""
-    layer = np.where(branches.layer == 1, 1, UNUSED)
+    layer = np.where(direct, 1, UNUSED)
     for number, (window, lefts) in enumerate(zip(windows, pairs, strict=True), start=2):
         taken = np.zeros(branches.band.shape, dtype=bool)
         taken[cells_of(window, lefts)] = True

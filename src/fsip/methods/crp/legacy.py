@@ -79,7 +79,7 @@ def _pairs_of(line: Line, window: Window, shots: int) -> Ints:
 
 def _blanks(window: Window, spoiled: int, pairs: int) -> Iterator[str]:
     if spoiled:
-        yield f"window {window}: {spoiled:,} of {pairs:,} pairs lack a pick, which the 1989 program reads as a time of 0"
+        yield f"window {window}: {spoiled:,} of {pairs:,} pairs lack a pick, which the 1989 program reads as 0"
 
 
 def _oddities(line: Line, table: Floats) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """A survey's picks in the layout of Bower's worksheet, on evenly spaced stations."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,15 +30,15 @@ class Line:
     channels: int  # the greatest offset
     warnings: tuple[str, ...]
 
-    @property
+    @cached_property
     def left(self) -> Ints:
         return np.minimum(self.shot, self.geophone)
 
-    @property
+    @cached_property
     def offset(self) -> Ints:
         return np.abs(self.geophone - self.shot)
 
-    @property
+    @cached_property
     def usable(self) -> Flags:
         return self.survey.usable & self.placed & (self.shot != self.geophone)
 
@@ -51,43 +52,40 @@ class Line:
 def lay_out(survey: Survey) -> Line:
     """The geophones fix the stations. Shots may stand on them, or beyond the ends at the same spacing."""
     spacing, numbers = _number_geophones(survey)
-    geophone = numbers[survey.station]
     beyond = survey.shot_x - np.clip(survey.shot_x, survey.station_x[0], survey.station_x[-1])
     place = np.interp(survey.shot_x, survey.station_x, numbers) + beyond / spacing
     placed = np.abs(place - np.round(place)) <= _SLACK
     warnings = _shots_off_station(survey, placed, spacing)
-    place = np.where(placed, np.round(place), geophone)
+    place = np.where(placed, np.round(place), numbers[survey.station])
 
     first = min(place.min(), 0)
-    stations, channels = max(place.max(), numbers[-1]) - first + 1, np.abs(place - geophone).max()
+    stations, channels = max(place.max(), numbers[-1]) - first + 1, np.abs(place - numbers[survey.station]).max()
     if stations * (channels + 1) > MOST_CELLS:
         raise InputError(
             f"found {stations:,.0f} stations {spacing:g} apart, with offsets of up to {channels:,.0f} stations; "
             f"expected at most {MOST_CELLS:,} in their product",
             survey.source,
         )
-    shot, geophone = (place - first).astype(np.int64), (geophone - first).astype(np.int64)
+    shot, at_geophones = (place - first).astype(np.int64), (numbers - first).astype(np.int64)
     # Each distinct position counts once, so that a station with one position keeps it to the last bit.
     shot_rows = np.flatnonzero(placed)[np.unique(survey.shot_x[placed], return_index=True)[1]]
-    at_geophones, at_shots = (numbers - first).astype(np.int64), shot[shot_rows]
-    x, elevation = (
-        np.where(
-            np.isnan(found := _means(at_geophones, own, int(stations))), _means(at_shots, other, len(found)), found
-        )
-        for own, other in ((survey.station_x, survey.shot_x[shot_rows]), (survey.station_z, survey.shot_z[shot_rows]))
-    )
-    occupied = np.isfinite(x)
+
+    def by_station(of_geophones: Floats, of_shots: Floats) -> Floats:
+        found = _means(at_geophones, of_geophones, int(stations))
+        return np.where(np.isnan(found), _means(shot[shot_rows], of_shots[shot_rows], int(stations)), found)
+
+    x, elevation = by_station(survey.station_x, survey.shot_x), by_station(survey.station_z, survey.shot_z)
     return Line(
-        survey,
-        spacing,
-        across_gaps(x),
-        across_gaps(elevation),
-        occupied,
-        shot,
-        geophone,
-        placed,
-        int(channels),
-        warnings,
+        survey=survey,
+        spacing=spacing,
+        x=across_gaps(x),
+        elevation=across_gaps(elevation),
+        occupied=np.isfinite(x),
+        shot=shot,
+        geophone=at_geophones[survey.station],
+        placed=placed,
+        channels=int(channels),
+        warnings=warnings,
     )
 
 

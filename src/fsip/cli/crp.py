@@ -1,0 +1,130 @@
+"""Bower's Continuous Refraction Profiling: depths from a shot at every station.
+
+FILE is his worksheet (CSV or xlsx), any pick file with its shots on evenly spaced stations, or his unit 15 file.
+"""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fsip.cli.crp_prompts import Interview
+from fsip.cli.inputs import add_input_options, input_paths, read_survey
+from fsip.cli.outputs import add_output_options, check_outputs, deliver
+from fsip.cli.parser import number, numbers, positive, whole
+from fsip.errors import InputError
+from fsip.formats import unit15
+from fsip.formats.options import Options
+from fsip.formats.sheet import read_sheet
+from fsip.methods.crp import crp
+from fsip.methods.crp.window import BOWERS_WINDOWS, PHANTOM, WIDEST, WindowLike
+from fsip.report.crp_listing import crp_listing
+from fsip.survey import MOST_LAYERS, Survey
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_LAYOUT_FLAGS = ("shots", "channels", "spacing")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", nargs="?", help=f"the picks; with --prompts, {unit15.TIMES_FILE} unless named")
+    add(
+        "--window",
+        metavar="DELSP,FOLAP,NOLAP",
+        type=_window,
+        action="append",
+        help="once for each refractor, from the top. With the forward shot as station 1: the reverse shot, the first "
+        f"station of overlap, and how many overlap. Add ,{PHANTOM} to build the reciprocal time from the window's "
+        "own offsets (default: found from the picks; with --legacy, Bower's)",
+    )
+    add("--v1", metavar="V", type=positive, help="top velocity (default: from the direct arrivals; with --legacy, 700)")
+    add("--layers", metavar="N", type=whole(2, MOST_LAYERS), help="how many layers to find (default: chosen)")
+    add("--conventional", action="store_true", help="also interpret five-shot spreads drawn from the same picks")
+    add("--pair", metavar="XA,XB", type=numbers("XA,XB"), help="list this shot pair; --plot then draws it")
+    add = parser.add_argument_group("the 1989 program").add_argument
+    add("--legacy", action="store_true", help="give what it gives, defects included")
+    add("--shots", metavar="N", type=whole(1, WIDEST), help="read FILE as unit 15, with this many shots")
+    add("--channels", metavar="N", type=whole(1, WIDEST), help="unit 15: the times after each shot's 0")
+    add("--spacing", metavar="D", type=positive, help="unit 15: the distance between stations")
+    add("--first-station", metavar="X", type=number, help="unit 15: x of the first shot (default: 0)")
+    add("--prompts", action="store_true", help="ask its questions, and read the answers from standard input")
+    add("--tables", metavar="FOLDER", help="with --legacy, save its tables there as fort.20, fort.21 and fort.22")
+    add_input_options(parser)
+    add_output_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    _check_flags(args)
+    path = args.file or unit15.TIMES_FILE
+    inputs = input_paths(path, args)
+    check_outputs(args, inputs, [Path(args.tables, name) for name in unit15.TABLE_FILES.values() if args.tables])
+    survey, windows = _interview(path, args) if args.prompts else (_read(path, args), args.window)
+    result = crp(
+        survey,
+        windows=windows,
+        v1=args.v1,
+        layers=args.layers,
+        legacy=args.legacy,
+        conventional=args.conventional,
+        pair=args.pair,
+    )
+    tables = unit15.render_tables(result.tables) if args.tables else {}
+
+    def figure() -> "Figure":
+        from fsip.report.crp_figures import crp_figure, pair_figure
+
+        return pair_figure(result) if args.pair else crp_figure(result)
+
+    return deliver(
+        args,
+        result,
+        inputs,
+        listing=lambda: crp_listing(result),
+        figure=figure,
+        more={Path(args.tables, name): text for name, text in tables.items()},
+    )
+
+
+def _window(text: str) -> WindowLike:
+    counts = text.removesuffix(f",{PHANTOM}")
+    values = [whole(1, WIDEST)(f"{value:g}") for value in numbers("DELSP,FOLAP,NOLAP")(counts)]
+    return [*values, *[PHANTOM] * (counts != text)]
+
+
+def _check_flags(args: argparse.Namespace) -> None:
+    layout = [f"--{name}" for name in _LAYOUT_FLAGS if getattr(args, name)]
+    if args.prompts and (asked := layout + ["--window"] * bool(args.window) + ["--layers"] * bool(args.layers)):
+        raise InputError(f"found {asked[0]} with --prompts, which asks for it; expected one or the other")
+    if not args.prompts:
+        if not args.file:
+            raise InputError("found no FILE, expected one, or --prompts (see fsip crp --help)")
+        if (layout or args.first_station is not None) and len(layout) < len(_LAYOUT_FLAGS):
+            found = " and ".join(layout) or "--first-station"
+            raise InputError(f"found only {found}, expected --shots, --channels and --spacing for a unit 15 file")
+    if args.tables and not args.legacy:
+        raise InputError("found --tables without --legacy, expected both; --csv saves the corrected table")
+
+
+def _read(path: str, args: argparse.Namespace) -> Survey:
+    if args.shots:
+        return _read_unit15(path, args, unit15.Layout(args.shots, args.channels, args.spacing, args.first_station or 0))
+    try:
+        return read_survey(path, args)
+    except InputError:
+        if Path(path).is_file() and unit15.recognise(read_sheet(path)):
+            message = "found one number a line, as on unit 15; expected --shots, --channels and --spacing with it"
+            raise InputError(message, path) from None
+        raise
+
+
+def _read_unit15(path: str, args: argparse.Namespace, layout: unit15.Layout) -> Survey:
+    return unit15.read(read_sheet(path), Options(args.unit, args.time_unit), layout)
+
+
+def _interview(path: str, args: argparse.Namespace) -> tuple[Survey, list[WindowLike]]:
+    interview = Interview()
+    layout = interview.layout(args.first_station or 0)
+    interview.times(layout, path)
+    survey = _read_unit15(path, args, layout)
+    return survey, [interview.window(interface + 1, args.legacy) for interface in range(len(BOWERS_WINDOWS))]
