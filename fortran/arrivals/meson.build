@@ -1,1 +1,13 @@
-core_sources += files()
+core_sources += files(
+  'layered_model.f90',
+  'section_mesh.f90',
+  'route_graph.f90',
+  'route_search.f90',
+  'taut_path.f90',
+  'path_rails.f90',
+  'path_polish.f90',
+  'path_bending.f90',
+  'shot_arrivals.f90',
+  'time_derivatives.f90',
+)
+bridge_sources += files('../bridge/arrivals_bridge.f90')

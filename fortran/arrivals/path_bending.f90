@@ -1,0 +1,120 @@
+!> Where velocity changes along a layer a ray curves, so its straight legs get more anchors to bend at.
+module path_bending
+  use kinds, only: wp
+  use path_polish, only: polish_room, polish
+  use path_rails, only: place_on_wall
+  use polyline, only: last_at_or_before
+  use section_mesh, only: mesh_type, no_wall
+  use taut_path, only: ray_path, path_point, append, swap, contact, fixed, on_boundary, on_wall, on_level
+  implicit none (type, external)
+  private
+  public :: bend
+
+  integer, parameter :: most_levels = 16
+
+contains
+
+  pure subroutine bend(mesh, room, path, spare)
+    type(mesh_type), intent(in) :: mesh
+    type(polish_room), intent(inout) :: room
+    type(ray_path), intent(inout) :: path, spare
+
+    integer :: round
+    logical :: changed
+
+    if (all(mesh%uniform)) return
+    do round = 1, merge(3, 1, mesh%settings%thorough)
+      call lay_rails(mesh, path, round == 2, room%anchors, changed)
+      if (.not. changed) then
+        if (round == 1) cycle
+        return
+      end if
+      call polish(mesh, room, huge(1.0_wp), spare)
+      if (spare%time < path%time) call swap(path, spare)
+    end do
+  end subroutine bend
+
+  pure subroutine lay_rails(mesh, path, with_levels, anchors, changed)
+    type(mesh_type), intent(in) :: mesh
+    type(ray_path), intent(in) :: path
+    logical, intent(in) :: with_levels
+    type(ray_path), intent(inout) :: anchors
+    logical, intent(out) :: changed
+
+    type(path_point) :: point
+    integer :: k, count_before
+
+    anchors%count = 0
+    changed = .false.
+    do k = 1, path%count
+      point = path%points(k)
+      if (point%rail == contact .and. mesh%wall(point%strip, point%layer) /= no_wall) then
+        point%rail = on_wall
+        changed = .true.
+      end if
+      if (point%rail == on_wall .or. point%rail == on_level) then
+        if (blocks_a_crossing(k - 1, k - 1) .or. blocks_a_crossing(k + 1, k)) then
+          point%rail = contact
+          changed = .true.
+        end if
+      end if
+      if (point%rail /= contact) call append(anchors, point)
+      if (k == path%count .or. mesh%uniform(point%layer)) cycle
+      count_before = anchors%count
+      call add_walls(mesh, point, path%points(k + 1), anchors)
+      if (with_levels .and. anchors%count == count_before) call add_levels(mesh, point, anchors)
+      changed = changed .or. anchors%count > count_before
+    end do
+
+  contains
+
+    !> A crossing that has run up against the next anchor can slide on only once that is gone.
+    pure logical function blocks_a_crossing(neighbour, leg)
+      integer, intent(in) :: neighbour, leg
+
+      blocks_a_crossing = any(path%points(neighbour)%rail == [on_boundary, fixed]) &
+                          .and. path%points(leg)%length < 1e-3_wp * mesh%settings%spacing
+    end function blocks_a_crossing
+  end subroutine lay_rails
+
+  pure subroutine add_walls(mesh, from, to, anchors)
+    type(mesh_type), intent(in) :: mesh
+    type(path_point), intent(in) :: from, to
+    type(ray_path), intent(inout) :: anchors
+
+    type(path_point) :: point
+    integer :: c
+    real(wp) :: share, margin
+
+    if (from%strip == to%strip) return
+    margin = 2e-3_wp * mesh%settings%spacing / from%length
+    do c = from%strip, to%strip, merge(1, -1, to%strip > from%strip)
+      if (mesh%wall(c, from%layer) == no_wall) cycle
+      share = (mesh%x(c) - from%x) / (to%x - from%x)
+      if (share <= margin .or. share >= 1 - margin) cycle
+      point = path_point(mesh%x(c), 0, c, on_wall, 0, from%layer)
+      call place_on_wall(mesh, from%z + share * (to%z - from%z), point)
+      call append(anchors, point)
+    end do
+  end subroutine add_walls
+
+  !> A steep leg meets few walls, yet the gradient across it bends it most. It gets anchors that slide sideways.
+  pure subroutine add_levels(mesh, from, anchors)
+    type(mesh_type), intent(in) :: mesh
+    type(path_point), intent(in) :: from
+    type(ray_path), intent(inout) :: anchors
+
+    integer :: parts, part, strip
+    real(wp) :: turning, x, z
+
+    if (abs(from%direction(2)) < 0.7_wp) return
+    strip = last_at_or_before(mesh%x, from%x + from%direction(1) * from%length / 2)
+    turning = maxval(abs(mesh%gradient(max(strip - 1, 1):max(strip, 1), from%layer))) * from%length / from%slowness
+    parts = ceiling(min(turning / (2 * mesh%settings%bend_change), real(most_levels, wp)))
+    do part = 1, parts - 1
+      x = from%x + from%direction(1) * from%length * part / parts
+      z = from%z + from%direction(2) * from%length * part / parts
+      call append(anchors, path_point(x, z, max(last_at_or_before(mesh%x, x), 1), on_level, 0, from%layer))
+    end do
+  end subroutine add_levels
+end module path_bending
