@@ -15,6 +15,7 @@ from fsip.errors import InputError
 from fsip.formats import unit15
 from fsip.formats.options import Options
 from fsip.formats.sheet import read_sheet
+from fsip.formats.topography import with_topography
 from fsip.methods.crp import crp
 from fsip.methods.crp.window import BOWERS_WINDOWS, PHANTOM, WIDEST, WindowLike
 from fsip.report.crp_listing import crp_listing
@@ -119,7 +120,8 @@ def _read(path: str, args: argparse.Namespace) -> Survey:
 
 
 def _read_unit15(path: str, args: argparse.Namespace, layout: unit15.Layout) -> Survey:
-    return unit15.read(read_sheet(path), Options(args.unit, args.time_unit), layout)
+    survey = unit15.read(read_sheet(path), Options(args.unit, args.time_unit), layout)
+    return survey if args.topography is None else with_topography(survey, args.topography)
 
 
 def _interview(path: str, args: argparse.Namespace) -> tuple[Survey, list[WindowLike]]:

@@ -18,7 +18,18 @@ _CELLS_IN_SAMPLE = 30
 
 
 def recognise(sheet: Sheet) -> bool:
-    return _find_header(sheet) is not None
+    """By its staircase, or by a corner that says shots. Otherwise the rows may as well be geophones."""
+    found = _find_header(sheet)
+    if found is None:
+        return False
+    header, label = found
+    places = {typed_number(cell): at for at, cell in enumerate(header.cells) if at > label}
+    rows = [row for row in sheet.head if row.line > header.line and is_number(row.cell(label))][:_CELLS_IN_SAMPLE]
+    on_stairs = 0
+    for row in rows:
+        start = next((at for at, cell in enumerate(row.cells) if at > label and is_number(cell)), -1)
+        on_stairs += start - places.get(typed_number(row.cells[label]), label) in (0, 1)
+    return on_stairs > 0.7 * len(rows) or heading_of(header.cells[label]).name == "shot"
 
 
 def read(sheet: Sheet, options: Options) -> Survey:
