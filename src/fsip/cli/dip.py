@@ -1,0 +1,61 @@
+"""A plane dipping refractor from a reversed pair of shots, with the working shown.
+
+Give FILE, or else --v1, --down and --up.
+"""
+
+import argparse
+import math
+from typing import TYPE_CHECKING
+
+from fsip.cli.inputs import add_input_options, input_paths, read_survey
+from fsip.cli.outputs import add_output_options, check_outputs, deliver
+from fsip.cli.parser import not_negative, number, numbers, positive, whole
+from fsip.methods.dip import dip
+from fsip.report.dip_listing import dip_listing
+from fsip.survey import MOST_LAYERS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", nargs="?", help="a deck or any pick file")
+    add("--v1", metavar="V", type=positive, help="the top layer's velocity (default: from the picks)")
+    add("--shots", metavar="XA,XB", type=numbers("XA,XB"), help="the positions of the pair (default: the best)")
+    add("--layers", metavar="N", type=whole(2, MOST_LAYERS), help="how many layers to assign; layer 2 is the refractor")
+    add = parser.add_argument_group("without FILE").add_argument
+    add("--down", metavar="V,MS", type=_line, help="apparent velocity and intercept time, shooting down the dip")
+    add("--up", metavar="V,MS", type=_line, help="the same up the dip; V is inf if level, negative if sloping back")
+    add("--length", metavar="L", type=positive, help="the distance between the shots, for a check and the figure")
+    add_input_options(parser)
+    add_output_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    inputs = [] if args.file is None else input_paths(args.file, args)
+    check_outputs(args, inputs)
+    result = dip(
+        None if args.file is None else read_survey(args.file, args),
+        v1=args.v1,
+        shots=args.shots,
+        layers=args.layers,
+        down=args.down,
+        up=args.up,
+        length=args.length,
+        unit=args.unit or "m",
+    )
+
+    def figure() -> "Figure":
+        from fsip.report.pair_figures import dip_figure
+
+        return dip_figure(result)
+
+    return deliver(args, result, inputs, listing=lambda: dip_listing(result), figure=figure)
+
+
+def _line(text: str) -> tuple[float, float]:
+    parts = text.split(",")
+    if len(parts) != 2:
+        raise argparse.ArgumentTypeError(f"found {text!r}, expected V,MS: an apparent velocity and an intercept time")
+    return math.inf if parts[0].lower() in ("inf", "infinity") else number(parts[0]), not_negative(parts[1])

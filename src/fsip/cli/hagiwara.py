@@ -1,0 +1,72 @@
+"""Hagiwara's (plus-minus) method: the refractor's velocity and depth from a reversed pair of shots.
+
+With --xy it is Palmer's generalized reciprocal method.
+"""
+
+import argparse
+from typing import TYPE_CHECKING, Literal
+
+from fsip.cli.inputs import add_input_options, input_paths, read_survey
+from fsip.cli.outputs import add_output_options, check_outputs, deliver
+from fsip.cli.parser import not_negative, number, numbers, positive, whole
+from fsip.methods.hagiwara import hagiwara
+from fsip.report.hagiwara_listing import hagiwara_listing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a deck or any pick file")
+    add("--v1", metavar="V", type=positive, help="the velocity above the refractor (default: from the picks)")
+    add("--shots", metavar="XA,XB", type=numbers("XA,XB"), help="the positions of the pair (default: the best)")
+    add("--reciprocal", metavar="MS", type=positive, help="the time from shot to shot (default: from the picks)")
+    add("--xy", metavar="D", type=_xy, default=0.0, help="read the two curves this far apart, or auto (default: 0)")
+    add("--segments", metavar="X,...", type=_segments, default=(), help="let V2 change at these positions, or auto")
+    add("--layers", metavar="N", type=whole(2, 3), help="2, or 3 with layer 1 as weathering (default: chosen)")
+    add(
+        "--weathering",
+        metavar="V[,THICKNESS]",
+        type=_weathering,
+        default=(None, None),
+        help="correct for weathering of this velocity (default thickness: from the intercept times)",
+    )
+    add_input_options(parser)
+    add_output_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    inputs = input_paths(args.file, args)
+    check_outputs(args, inputs)
+    result = hagiwara(
+        read_survey(args.file, args),
+        v1=args.v1,
+        shots=args.shots,
+        reciprocal_ms=args.reciprocal,
+        xy=args.xy,
+        segments=args.segments,
+        layers=args.layers,
+        weathering_velocity=args.weathering[0],
+        weathering_thickness=args.weathering[1],
+    )
+
+    def figure() -> "Figure":
+        from fsip.report.pair_figures import hagiwara_figure
+
+        return hagiwara_figure(result)
+
+    return deliver(args, result, inputs, listing=lambda: hagiwara_listing(result), figure=figure)
+
+
+def _xy(text: str) -> float | Literal["auto"]:
+    return "auto" if text.lower() == "auto" else not_negative(text)
+
+
+def _segments(text: str) -> list[float] | Literal["auto"]:
+    return "auto" if text.lower() == "auto" else [number(part) for part in text.split(",")]
+
+
+def _weathering(text: str) -> tuple[float, float | None]:
+    velocity, comma, thickness = text.partition(",")
+    return positive(velocity), not_negative(thickness) if comma else None

@@ -1,0 +1,189 @@
+"""From the analysed times to depths (eq. 10), their arcs' envelope, and the result."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fsip import formulas
+from fsip.arrays import Floats, Ints
+from fsip.methods import reversed_pair
+from fsip.methods.hagiwara.overburden import Overburden
+from fsip.methods.hagiwara.velocity_analysis import Readings, Segment
+from fsip.methods.reversed_pair import Branch
+from fsip.model import Model
+from fsip.result import Picks, Result, Stations
+from fsip.survey import UNUSED, Survey
+
+_ARC_REACH = 200  # neighbours either side whose arcs may pass under a station
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Arrays have a value for each of the `readings`."""
+
+    forward: Branch
+    reverse: Branch
+    cover: Overburden
+    xy: float
+    readings: Readings
+    segments: list[Segment]
+    reciprocal: dict[str, Any]
+
+    def segment_at(self, x: Floats) -> Ints:
+        return np.searchsorted([segment.first_x for segment in self.segments[1:]], x, "right")
+
+    def v2_at(self, x: Floats) -> Floats:
+        return np.array([segment.velocity for segment in self.segments])[self.segment_at(x)]
+
+    def line_at(self, x: Floats) -> Floats:
+        """The fitted reduced time, eq. 15."""
+        intercept = np.array([segment.intercept_ms for segment in self.segments])[self.segment_at(x)]
+        return intercept + 1000 * x / self.v2_at(x) + self.reciprocal["time_ms"] / 2
+
+    @cached_property
+    def v2(self) -> Floats:
+        return self.v2_at(self.readings.x)
+
+    @cached_property
+    def reduced_ms(self) -> Floats:
+        """Eq. 12."""
+        return self.readings.half_difference_ms + self.reciprocal["time_ms"] / 2
+
+    @cached_property
+    def delay_ms(self) -> Floats:
+        """h cos i / V1 of eq. 9, which is Palmer's time-depth."""
+        both = self.readings.forward_ms + self.readings.reverse_ms
+        return (both - self.reciprocal["time_ms"] - 1000 * self.xy / self.v2) / 2
+
+    @cached_property
+    def weathering_ms(self) -> Floats:
+        return self.cover.weathering_correction(self.readings.x, self.v2)
+
+    @cached_property
+    def depth(self) -> Floats:
+        """Eq. 10, and never above the ground or the base of the weathering."""
+        depth = formulas.depth_from_delay(np.maximum(self.delay_ms - self.weathering_ms, 0), self.cover.v1, self.v2)
+        return np.maximum(depth, self.cover.weathering_at(self.readings.x))
+
+    def depth_at_shot(self, branch: Branch) -> float:
+        """From where the line of eq. 15 meets the shot."""
+        x = np.array([branch.shot_x])
+        line, v2 = float(self.line_at(x)[0]), float(self.v2_at(x)[0])
+        delay = line if branch.direction > 0 else self.reciprocal["time_ms"] - line
+        delay += self.cover.delay_above(branch.shot_depth, branch.shot_x, v2)
+        delay -= float(self.cover.weathering_correction(branch.shot_x, v2))
+        return float(formulas.depth_from_delay(delay, self.cover.v1, v2)) if delay >= 0 else np.nan
+
+
+def build_result(survey: Survey, analysis: Analysis, details: dict[str, Any], doubts: list[str]) -> Result:
+    readings, cover = analysis.readings, analysis.cover
+
+    def at_stations(values: Floats) -> Floats:
+        spread = np.full(len(survey.station_x), np.nan)
+        spread[readings.station] = values
+        return spread
+
+    envelope = _envelope(readings.x, survey.station_z[readings.station], analysis.depth)
+    columns = {
+        "forward_ms": readings.forward_ms,
+        "reverse_ms": readings.reverse_ms,
+        "reduced_ms": analysis.reduced_ms,
+        "reduced_line_ms": analysis.line_at(readings.x),
+        "delay_ms": analysis.delay_ms,
+        **({} if cover.weathering is None else {"weathering_correction_ms": analysis.weathering_ms}),
+        "perpendicular_depth": analysis.depth,
+        "depth": envelope,
+    }
+    stages = {name: at_stations(values) for name, values in columns.items()}
+    computed = _computed_times(survey, analysis)
+    used = np.isfinite(computed)
+    warnings = [*reversed_pair.unused_note(survey, used, analysis.forward, analysis.reverse), *doubts]
+    if shallow := int(np.sum(analysis.depth <= cover.weathering_at(readings.x))):
+        limit = "ground" if cover.weathering is None else "base of the weathering"
+        warnings.append(
+            f"at {shallow} of {len(readings.x)} geophones the times put the refractor above the {limit}, and it was "
+            "set there; check the reciprocal time"
+        )
+    return Result.of(
+        "hagiwara",
+        survey,
+        stations=_stations(survey, analysis, stages["depth"], stages["perpendicular_depth"]),
+        picks=Picks.of(survey, np.where(used, survey.layer, UNUSED), computed),
+        model=_model(survey, analysis, envelope),
+        stages=stages,
+        details=_details(analysis) | details,
+        warnings=warnings,
+    )
+
+
+def _envelope(x: Floats, ground: Floats, radius: Floats) -> Floats:
+    """The vertical depth, under each station, of the lowest arc."""
+    depth = radius.copy()
+    for step in range(1, min(len(x), _ARC_REACH + 1)):
+        for here, centre in ((slice(step, None), slice(-step)), (slice(-step), slice(step, None))):
+            square = radius[centre] ** 2 - (x[here] - x[centre]) ** 2
+            arc = np.sqrt(np.maximum(square, 0)) + ground[here] - ground[centre]
+            depth[here] = np.maximum(depth[here], np.where(square > 0, arc, 0))
+    return depth
+
+
+def _computed_times(survey: Survey, analysis: Analysis) -> Floats:
+    """Eq. 11: a head wave's misfit is that of its reduced time from the line."""
+    computed, readings = analysis.cover.computed_ms.copy(), analysis.readings
+    misfit = analysis.reduced_ms - analysis.line_at(readings.x)
+    for branch in (analysis.forward, analysis.reverse):
+        x = survey.x[branch.rows]
+        centre = x - branch.direction * analysis.xy / 2
+        reach = 0.51 * reversed_pair.station_spacing(survey) * bool(analysis.xy)
+        used = (centre >= readings.x[0] - reach) & (centre <= readings.x[-1] + reach)
+        time = np.interp(x, branch.x, branch.time_ms) - branch.direction * np.interp(centre, readings.x, misfit)
+        computed[branch.rows[used]] = time[used]
+    return computed
+
+
+def _stations(survey: Survey, analysis: Analysis, depth: Floats, radius: Floats) -> Stations:
+    x, cover, reached = survey.station_x, analysis.cover, analysis.readings.station
+    depths, velocities = [depth], [np.full(len(x), cover.v1), np.where(reached, analysis.v2_at(x), np.nan)]
+    if cover.weathering_velocity is not None:
+        depths.insert(0, cover.weathering_at(x))
+        velocities.insert(0, np.full(len(x), cover.weathering_velocity))
+    filled = np.ones((len(x), len(depths)), dtype=bool)  # the weathering is known at a few points only
+    filled[:, -1] = np.isin(x, analysis.readings.x[analysis.readings.bridged])
+    columns = np.column_stack(depths), np.column_stack(velocities)
+    return Stations(x, survey.station_z, *columns, filled, extras={"perpendicular_depth": radius})
+
+
+def _model(survey: Survey, analysis: Analysis, envelope: Floats) -> Model:
+    """The envelope, run out to the depths at the shots."""
+    x, ground = reversed_pair.ground_points(survey, analysis.forward, analysis.reverse)
+    cover = analysis.cover
+    known = {branch.shot_x: analysis.depth_at_shot(branch) for branch in (analysis.forward, analysis.reverse)}
+    known |= dict(zip(analysis.readings.x.tolist(), envelope.tolist(), strict=True))
+    known_x, known_depth = np.array(sorted(point for point in known.items() if np.isfinite(point[1]))).T
+    top = np.interp(x, known_x, np.interp(known_x, x, ground) - known_depth)
+    depths = [np.maximum(ground - top, cover.weathering_at(x))]
+    knots = [(edge, part.velocity) for part in analysis.segments for edge in (part.first_x, part.last_x)]
+    velocities: list[Any] = [cover.v1, knots if len(knots) > 2 else knots[0][1]]
+    if cover.weathering_velocity is not None:
+        depths.insert(0, cover.weathering_at(x))
+        velocities.insert(0, cover.weathering_velocity)
+    return reversed_pair.layered_model(x, ground, np.column_stack(depths), velocities)
+
+
+def _details(analysis: Analysis) -> dict[str, Any]:
+    shots = (analysis.forward, analysis.reverse)
+    names = ("first_x", "last_x", "velocity", "velocity_error")
+    return {
+        "shots": [{"x": b.shot_x, "elevation": b.shot_z, "depth": analysis.depth_at_shot(b)} for b in shots],
+        "v1": analysis.cover.v1,
+        "weathering_velocity": analysis.cover.weathering_velocity,
+        "segments": [
+            {name: getattr(segment, name) for name in names}
+            | {"critical_angle_degrees": float(formulas.critical_angle(analysis.cover.v1, segment.velocity))}
+            for segment in analysis.segments
+        ],
+        "reciprocal": analysis.reciprocal,
+        "xy": analysis.xy,
+    }
