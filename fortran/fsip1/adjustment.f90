@@ -5,7 +5,7 @@ module fsip1_adjustment
   use fsip1_delay_times, only: delay_per_length
   use fsip1_interfaces, only: node_points, no_points, add_beneath, add_near, covered, averaged_and_filled, smooth
   use fsip1_ray_tracing, only: trace_to_site
-  use fsip1_time_terms, only: shot_shares
+  use fsip1_time_terms, only: entry_shares
   implicit none (type, external)
   private
   public :: trace_rays, trace_and_adjust, correct_layer_1
@@ -30,7 +30,7 @@ contains
     ! All the picks on one side of a site share a slant ray, so each is traced once.
     type(slant_ray), allocatable :: slant(:, :)
     logical, allocatable :: known(:, :)
-    real(wp), allocatable :: drop(:), share(:)
+    real(wp), allocatable :: drop(:)
     integer :: i, which, ends(2), towards(2), picks
 
     allocate (rays%chosen, source=picks_of_layer(line, layer))
@@ -56,8 +56,7 @@ contains
         end associate
       end associate
     end do
-    share = shot_shares(line, rays%chosen, drop)
-    rays%entry_drop = share(line%picks(rays%chosen)%shot)
+    rays%entry_drop = entry_shares(line, rays%entry%x, rays%emergence%x, drop)
     rays%emergence_drop = drop - rays%entry_drop
   end function trace_rays
 

@@ -81,15 +81,15 @@ contains
     call approximate_by_delay_times(line, answer%model)
     call record(answer, first_approximation, line%layers)
     if (exit_point == 3) return
-    call pass(line, 3, answer%model, local_dip=.false.)
+    call pass(line, answer%model, local_dip=.false.)
     call record(answer, first_pass, line%layers)
     if (exit_point == 4) return
-    call pass(line, 3, answer%model, local_dip=.true.)
+    call pass(line, answer%model, local_dip=.true.)
     call record(answer, second_pass, line%layers)
     if (exit_point == 5) return
     call correct_layer_1(line, answer%model)
     call record(answer, layer_1_corrected, line%layers)
-    call pass(line, min(3, line%layers), answer%model, local_dip=.true.)
+    call pass(line, answer%model, local_dip=.true.)
     call record(answer, last_pass, line%layers)
   end subroutine part_3
 
@@ -124,16 +124,15 @@ contains
     end do
   end subroutine approximate_by_delay_times
 
-  !> Ray tracing and adjustment for each refractor in turn, from the first one down.
-  pure subroutine pass(line, first, model, local_dip)
+  !> Ray tracing and adjustment for each refractor beneath layer 2, or for layer 2 if it is the only one.
+  pure subroutine pass(line, model, local_dip)
     type(problem), intent(in) :: line
-    integer, intent(in) :: first
     type(section), intent(inout) :: model
     logical, intent(in) :: local_dip
 
     integer :: layer
 
-    do layer = first, line%layers
+    do layer = min(3, line%layers), line%layers
       call trace_and_adjust(line, layer, local_dip, model)
     end do
   end subroutine pass

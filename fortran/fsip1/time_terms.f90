@@ -5,11 +5,12 @@ module fsip1_time_terms
   use fsip1_problem, only: problem
   implicit none (type, external)
   private
-  public :: shot_shares
+  public :: shot_shares, entry_shares
 
+  integer, parameter :: rounds = 40
   integer, parameter :: most_sweeps = 100
   real(wp), parameter :: settled = 1.0e-10_wp  !< of the geophone spacing
-  real(wp), parameter :: tie_weight = 1.0_wp
+  real(wp), parameter :: tie_weight = 0.15_wp
 
 contains
 
@@ -49,6 +50,54 @@ contains
       if (maxval(abs(share - previous)) < settled * line%spacing) exit
     end do
   end function shot_shares
+
+  !> The share of each ray's discrepancy that belongs to its point of entry; the rest belongs to its emergence.
+  !>
+  !> Half goes to each end, and the halves are averaged along the refractor. What that average leaves unexplained
+  !> is halved and averaged again, so that a discrepancy drifts to the end where other rays confirm it.
+  pure function entry_shares(line, entry_x, emergence_x, discrepancy) result(share)
+    type(problem), intent(in) :: line
+    real(wp), intent(in) :: entry_x(:), emergence_x(:), discrepancy(:)
+    real(wp) :: share(size(discrepancy))
+
+    real(wp) :: x(2, size(share)), part(2, size(share)), explained(2), half
+    real(wp), dimension(size(line%node_x) + 1) :: average, weight, change
+    integer :: left(2, size(share)), round, i, e
+
+    x(1, :) = entry_x
+    x(2, :) = emergence_x
+    weight = 0
+    do i = 1, size(share)
+      do e = 1, 2
+        call locate(line%node_x, x(e, i), left(e, i), part(e, i))
+        weight(left(e, i):left(e, i) + 1) = weight(left(e, i):left(e, i) + 1) + [1 - part(e, i), part(e, i)]
+      end do
+    end do
+    average = 0
+    do round = 1, rounds
+      change = 0
+      do i = 1, size(share)
+        explained = (1 - part(:, i)) * average(left(:, i)) + part(:, i) * average(left(:, i) + 1)
+        half = (discrepancy(i) - sum(explained)) / 2
+        share(i) = explained(1) + half
+        do e = 1, 2
+          change(left(e, i):left(e, i) + 1) = change(left(e, i):left(e, i) + 1) + half * [1 - part(e, i), part(e, i)]
+        end do
+      end do
+      average = average + change / max(weight, 1.0_wp)
+    end do
+  end function entry_shares
+
+  !> The node at or before x, and how far x lies towards the next. Beyond the ends, the end node itself.
+  pure subroutine locate(node_x, x, left, part)
+    real(wp), intent(in) :: node_x(:), x
+    integer, intent(out) :: left
+    real(wp), intent(out) :: part
+
+    left = max(last_at_or_before(node_x, x), 1)
+    part = 0
+    if (left < size(node_x)) part = max(x - node_x(left), 0.0_wp) / (node_x(left + 1) - node_x(left))
+  end subroutine locate
 
   pure function totals(group, values, groups)
     integer, intent(in) :: group(:), groups
