@@ -52,8 +52,8 @@ contains
         corrected%x(i) = line%sites(arrival%geophone)%x
         run = corrected%x(i) - line%sites(arrival%shot)%x
         corrected%distance(i) = separation(line, arrival, run, datum%slope * run)
-        corrected%time(i) = arrival%time
-        if (arrival%layer > 1) corrected%time(i) = arrival%time - correction(arrival%shot) - correction(arrival%geophone)
+        corrected%time(i) = arrival%time - correction(arrival%shot) - correction(arrival%geophone)
+        if (arrival%layer == 1) corrected%time(i) = arrival%time
       end associate
     end do
   end function correct_to_datum

@@ -41,12 +41,12 @@ contains
     real(wp) :: thickness, delay, offset
     integer :: upper
 
-    ray = slant_ray(from%x, from%z, 0, .false.)
+    ray = slant_ray(from%x, from%z, 0)
     do upper = 1, layer - 1
       thickness = max(ray%z - value_at(line%node_x, model%top(:, upper + 1), from%x), 0.0_wp)
       delay = delay_per_length(model%crossing(upper, from%spread), along)
       offset = abs(towards) * thickness / max(along * delay, 1 / flattest)
-      ray = slant_ray(ray%x + towards * offset, ray%z - thickness, ray%time + thickness * delay + offset / along, .false.)
+      ray = slant_ray(ray%x + towards * offset, ray%z - thickness, ray%time + thickness * delay + offset / along)
     end do
   end function level_ray
 
@@ -106,7 +106,7 @@ contains
 
   contains
 
-    !> The ground's slope between the site and the end point is the slope of the "level" layers.
+    !> A point's height is taken from the interface under its site, so the layers count as parallel to that.
     pure subroutine add_end(rises, from, towards, thickness)
       type(node_points), intent(inout) :: rises
       type(site), intent(in) :: from
@@ -164,7 +164,8 @@ contains
         associate (along => model%along(layer, shot%spread))
           down = level_ray(line, model, shot, 0, layer - 1, along)
           up = level_ray(line, model, line%sites(arrival%geophone), 0, layer - 1, along)
-          delay(i) = arrival%time - down%time - up%time - separation(line, arrival, up%x - down%x, up%z - down%z) / along
+          delay(i) = arrival%time - down%time - up%time &
+            - separation(line, arrival, up%x - down%x, up%z - down%z) / along
           per_length(i) = delay_per_length(model%crossing(layer - 1, shot%spread), along)
         end associate
       end associate

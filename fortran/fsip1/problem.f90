@@ -17,7 +17,7 @@ module fsip1_problem
 
   type, public :: pick
     integer :: shot, geophone  !< sites
-    integer :: layer  !< 1 is the direct wave; 0 has not been assigned and is only plotted
+    integer :: layer  !< 1 is the direct wave
     real(wp) :: time
   end type pick
 

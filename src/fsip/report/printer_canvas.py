@@ -27,6 +27,7 @@ class Axis:
     step: float
     first: int
     count: int
+    refused_step: float = 0.0  # asked for, but it would have taken too many cells
 
     @classmethod
     def over(cls, label: str, values: ArrayLike, cells: int, step: float = 0.0, most: int = 0) -> "Axis":
@@ -36,10 +37,11 @@ class Axis:
         low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 1.0)
         if high - low <= 1e-9 * max(abs(low), abs(high), 1e-3):
             low, high = low - max(1.0, 1e-6 * abs(low)), high + max(1.0, 1e-6 * abs(high))
-        if not (step > 0 and (high - low) / step <= most - 3 and max(abs(low), abs(high)) / step < 1e15):
-            step = _round_step((high - low) / (cells - 4))
+        refused = 0.0
+        if not (step > 0 and high - low <= (most - 3) * step and max(abs(low), abs(high)) < 1e15 * step):
+            refused, step = step, _round_step((high - low) / (cells - 4))
         first = math.floor(low / step + 0.5) - 1
-        return cls(label, step, first, math.floor(high / step + 0.5) + 2 - first)
+        return cls(label, step, first, math.floor(high / step + 0.5) + 2 - first, refused)
 
     @property
     def centres(self) -> Floats:

@@ -12,6 +12,7 @@ from fsip.result import Stations
 
 _LAYER_SYMBOLS = string.digits + string.ascii_uppercase
 _SECTION_ROWS = 34
+_MOST_JOINED = 8  # curves over one place, on average
 
 
 def shot_symbols(shot_x: Floats) -> Sequence[str]:
@@ -31,13 +32,19 @@ def print_time_distance(
     shot_x: Floats | None = None,
     distance_scale: float = 0.0,
     time_scale: float = 0.0,
+    curves: Ints | None = None,
 ) -> None:
-    """Each time as its symbol, which `key` explains. Scales are per column and per row; 0 fits the page."""
+    """Each time as its symbol, which `key` explains. Scales are per column and per row; 0 fits the page.
+
+    Picks that share a number in `curves` are joined by dots, unless there are so many curves that dots would blur them.
+    """
     shots = np.empty(0) if shot_x is None else shot_x
     canvas = Canvas(
         _distance_axis(x, shots, unit, distance_scale),
         Axis.over("TIME, MS", np.append(time_ms, 0.0), ROWS, time_scale, MOST_ROWS),
     )
+    if curves is not None and np.ptp(x) > 0:
+        _join_picks(canvas, x, time_ms, curves)
     canvas.points(shots, 0.0, "*")
     canvas.points(x, time_ms, symbols, clash="#")
     parts = [key, *(["* SHOT"] if shots.size else []), "# DIFFERENT SYMBOLS IN ONE PLACE"]
@@ -71,25 +78,27 @@ def print_section(
             MOST_ROWS,
         ),
     )
-    heights = np.array([np.interp(canvas.across.centres, stations.x, top, np.nan, np.nan) for top in tops.T])
+    # The end columns count, though their centres may lie just past the end stations.
+    beyond = (
+        np.abs(canvas.across.centres - np.mean(stations.x[[0, -1]])) > (np.ptp(stations.x) + canvas.across.step) / 2
+    )
+    heights = np.array([np.where(beyond, np.nan, np.interp(canvas.across.centres, stations.x, top)) for top in tops.T])
     layer_of_cell = _layer_of_cell(canvas, heights)
     if fill:
         canvas.cells[:] = np.array([" ", *_LAYER_SYMBOLS[1:]])[layer_of_cell]
     for line in heights[::-1]:
         canvas.curve(line)
-    # Where stations crowd every column, their marks would hide the lines that they lie on.
-    sparse = len(stations.x) <= canvas.across.count * 0.6
     for interface in range(stations.depth.shape[1]):
         filled = stations.filled[:, interface]
         canvas.points(stations.x[filled], tops[filled, interface + 1], "?")
-        if sparse:
-            canvas.points(stations.x[~filled], tops[~filled, interface + 1], "+")
+    # Where stations crowd every column, their marks would read as a second ground line.
+    sparse = len(stations.x) <= canvas.across.count * 0.6
     if sparse:
-        canvas.points(stations.x, stations.elevation + canvas.up.step, "V")
+        _mark_geophones(canvas, stations.x, heights[0])
     canvas.points(shots, np.asarray(charges), "*")
     names = [_layer_name(number, velocity, unit) for number, velocity in enumerate(stations.velocity.T, start=1)]
     unplaced = [name for number, name in enumerate(names, 1) if not _label(canvas, layer_of_cell, number, name)]
-    marks = ["_-' GROUND AND INTERFACES", *(["V GEOPHONE", "+ DEPTH MEASURED"] if sparse else [])]
+    marks = ["_-' GROUND AND INTERFACES", *(["V GEOPHONE"] if sparse else [])]
     marks += ["? DEPTH FILLED IN"] * bool(stations.filled.any()) + ["* SHOT"] * bool(shots.size)
     print_canvas(listing, canvas, "   ".join([*marks, *(["DIGITS: THE LAYER"] if fill else []), *unplaced]))
 
@@ -99,13 +108,33 @@ def print_canvas(listing: Listing, canvas: Canvas, key: str) -> None:
         listing.block(panel)
     listing.text(f"KEY   {key}")
     listing.text(f"SCALE   {canvas.across.step:g} TO A COLUMN, {canvas.up.step:g} TO A ROW")
+    for axis, cell in ((canvas.across, "COLUMN"), (canvas.up, "ROW")):
+        if axis.refused_step:
+            listing.text(
+                f"THE SCALE ASKED FOR, {axis.refused_step:g} TO A {cell}, WOULD MAKE THE PLOT TOO LARGE TO PRINT."
+            )
+
+
+def _join_picks(canvas: Canvas, x: Floats, time_ms: Floats, curves: Ints) -> None:
+    order = np.lexsort((x, curves))
+    runs = np.split(order, np.flatnonzero(np.diff(curves[order])) + 1)
+    if sum(np.ptp(x[run]) for run in runs) <= _MOST_JOINED * np.ptp(x):
+        for run in runs:
+            centres = canvas.across.centres
+            canvas.points(centres, np.interp(centres, x[run], time_ms[run], np.nan, np.nan), ".")
 
 
 def _distance_axis(x: Floats, shot_x: Floats, unit: str, scale: float) -> Axis:
     # A distant shot would squeeze the geophones into a corner, so only near ones widen the plot.
-    reach = 0.25 * np.ptp(x)
+    reach = 0.125 * np.ptp(x)
     near = shot_x[(shot_x >= x.min() - reach) & (shot_x <= x.max() + reach)]
     return Axis.over(f"DISTANCE, {unit.upper()}", np.concatenate([x, near]), COLUMNS, scale, MOST_COLUMNS)
+
+
+def _mark_geophones(canvas: Canvas, x: Floats, ground: Floats) -> None:
+    """In the cell above the ground as it is drawn, so that no mark hides the line."""
+    column = np.clip(canvas.across.position(x).astype(np.int64), 0, len(ground) - 1)
+    canvas.points(x, ground[column] + canvas.up.step, "V")
 
 
 def _layer_of_cell(canvas: Canvas, heights: Floats) -> Ints:

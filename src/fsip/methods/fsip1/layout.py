@@ -9,6 +9,7 @@ from fsip.arrays import Flags, Floats, Ints
 from fsip.methods.fsip1.spreads import spreads_of
 from fsip.survey import Survey, group_index
 
+MS_PER_SECOND = 1000.0
 # A shot further than this from every geophone, in spacings, has a node of its own. One between two never does.
 _OWN_NODE = 0.71
 _DECIMALS = 9  # as the deck's reader rounds a shifted x
@@ -60,6 +61,11 @@ class Layout:
     @property
     def spread_count(self) -> int:
         return int(max(self.shots.spread.max(), self.geophones.spread.max())) + 1
+
+    @property
+    def uphole_velocity(self) -> Floats:
+        """Of each shot; 0 where it has no depth or no uphole time."""
+        return MS_PER_SECOND * self.shots.depth / np.where(self.uphole_ms > 0, self.uphole_ms, np.inf)
 
     def node_of(self, x: Floats) -> Ints:
         """The node at each x, or -1."""

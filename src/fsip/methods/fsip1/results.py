@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fsip.arrays import Floats
-from fsip.methods.fsip1.layout import Layout
+from fsip.methods.fsip1.layout import MS_PER_SECOND, Layout
 from fsip.methods.fsip1.solver import Solution
 from fsip.model import Layer, Model
 from fsip.result import Picks, Result, Stations
@@ -102,9 +102,10 @@ def _stages(survey: Survey, layout: Layout, solution: Solution, exit: int) -> It
     depths = (solution.history[:, :1] - solution.history[:, 1:])[layout.has_geophone]
     yield "slant_distance", distance
     if exit >= 1:
-        yield "direct_velocity", np.where(survey.layer == 1, 1000 * distance / survey.time_ms, np.nan)
+        yield "direct_velocity", MS_PER_SECOND * distance / np.where(survey.layer == 1, survey.time_ms, np.nan)
+        yield "uphole_velocity", layout.uphole_velocity
         yield "v1", solution.estimates[:1, 2]
-        yield "datum_elevation", solution.datum[0] + solution.datum[1] * layout.node_x[layout.has_geophone]
+        yield "datum", solution.datum
         yield "datum_time_ms", at_datum
     if exit >= 2:
         yield from _velocity_stages("v2", solution, slice(1, 2))

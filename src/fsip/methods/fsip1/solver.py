@@ -11,7 +11,6 @@ from fsip.methods.fsip1.layout import Layout
 from fsip.survey import UNUSED, Survey
 
 NO_VELOCITY = 10
-_MS_PER_SECOND = 1000.0
 
 
 class Solution(NamedTuple):
@@ -42,15 +41,14 @@ def solve(survey: Survey, layout: Layout, cards: Floats, exit: int) -> Solution:
     shots, geophones = layout.shots, layout.geophones
     sites = [np.concatenate(pair) for pair in zip(shots, geophones, strict=True)]
     spread, x, y, ground, depth, _ = sites
-    timed = layout.uphole_ms > 0
     datum = survey.cards.datum if survey.cards else None
     *arrays, (status, failed) = _core.fsip1_bridge.run(
         np.column_stack([x, y, ground - depth]),
         np.column_stack([spread, layout.node_of(x)]) + 1,
-        np.divide(shots.depth * _MS_PER_SECOND, layout.uphole_ms, out=np.zeros(len(timed)), where=timed),
-        np.column_stack(
-            [layout.shot_of_pick + 1, layout.geophone_of_pick + len(shots.x) + 1, rank[survey.layer - 1]]
-        )[used],
+        layout.uphole_velocity,
+        np.column_stack([layout.shot_of_pick + 1, layout.geophone_of_pick + len(shots.x) + 1, rank[survey.layer - 1]])[
+            used
+        ],
         survey.time_ms[used],
         np.column_stack([layout.node_x, layout.node_ground]),
         layout.has_geophone,
@@ -59,8 +57,8 @@ def solve(survey: Survey, layout: Layout, cards: Floats, exit: int) -> Solution:
         np.array(datum or np.zeros((2, 2))),
         exit,
     )
-    plane, estimates, shot_estimates, velocity, history, measured, *by_pick = arrays
-    next_present = rank - present
+    plane, estimates, shot_estimates, velocity, history, measured, reduced, computed, ends, traced = arrays
+    next_present: Ints = rank - present
     return Solution(
         plane,
         _scattered(estimates, present),
@@ -68,10 +66,13 @@ def solve(survey: Survey, layout: Layout, cards: Floats, exit: int) -> Solution:
         np.where(present[:, None, None], _scattered(velocity, present), cards.max(axis=2, keepdims=True)),
         history[:, next_present],
         measured[:, next_present] * present,
-        *(_scattered(values, used) for values in by_pick),
+        _scattered(reduced, used),
+        _scattered(computed, used),
+        _scattered(ends, used),
+        _scattered(traced, used),
         status=int(status),
         failed_layer=int(np.flatnonzero(present)[failed - 1]) + 1,
-    )  # type: ignore[misc]
+    )
 
 
 def _scattered(rows: NDArray[np.generic], where: NDArray[np.bool_]) -> Floats:

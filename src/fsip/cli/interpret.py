@@ -1,0 +1,64 @@
+"""Interpret a refraction line with FSIP1: velocities, delay times, ray tracing, and a depth section.
+
+FILE is a card deck or a pick file. Picks with no layer get one automatically. Flags override the deck's cards.
+"""
+
+import argparse
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from fsip.cli.batch import add_batch_options, run_batch
+from fsip.cli.inputs import add_input_options, input_paths, read_survey
+from fsip.cli.outputs import add_output_options, check_outputs, deliver
+from fsip.cli.parser import positive, whole
+from fsip.methods.fsip1 import LAST_EXIT, interpret
+from fsip.report.fsip1.listing import fsip1_listing
+from fsip.result import Result
+from fsip.survey import MOST_LAYERS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", metavar="FILE", nargs="+", help="a card deck or a pick file")
+    parser.add_argument(
+        "--exit",
+        metavar="0-6",
+        type=whole(0, LAST_EXIT),
+        help="where to stop: 0 picks as read, 1 datum, 2 layer 1 stripped, 3 delay times, 4 and 5 one and two passes "
+        "of ray tracing, 6 everything (default: the deck's EXIT, or 6)",
+    )
+    parser.add_argument("--fill", action="store_true", help="fill the printed section's layers with their numbers")
+    parser.add_argument(
+        "--layers",
+        metavar="N",
+        type=whole(2, MOST_LAYERS),
+        help="the number of layers, the top one included (default: the deck's, or as many as the picks show)",
+    )
+    parser.add_argument("--v1", metavar="V", type=positive, help="the velocity of layer 1 (default: from the picks)")
+    add_input_options(parser)
+    add_output_options(parser)
+    add_batch_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if len(args.files) > 1 or args.out is not None:
+        return run_batch(args, interpret_file)
+    inputs = input_paths(args.files[0], args)
+    check_outputs(args, inputs)
+    result, listing, figure = interpret_file(args.files[0], args)
+    return deliver(args, result, inputs, listing=listing, figure=figure)
+
+
+def interpret_file(path: str, args: argparse.Namespace) -> tuple[Result, Callable[[], str], Callable[[], "Figure"]]:
+    """One line's result, and the means to make its listing and its figure."""
+    survey = read_survey(path, args)
+    result = interpret(survey, exit=args.exit, layers=args.layers, v1=args.v1)
+
+    def figure() -> "Figure":
+        from fsip.report.fsip1.figure import fsip1_figure
+
+        return fsip1_figure(result)
+
+    return result, lambda: fsip1_listing(survey, result, fill=args.fill), figure

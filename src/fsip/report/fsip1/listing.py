@@ -1,0 +1,182 @@
+"""FSIP1's listing: the input, each step that the run reached, and a printer plot."""
+
+import numpy as np
+
+from fsip.arrays import Floats
+from fsip.cards import Cards
+from fsip.report.fsip1.echo import echo_input, exit_name
+from fsip.report.fsip1.geometry import Geometry
+from fsip.report.fsip1.velocities import list_direct_arrivals, list_refractor_velocities, list_velocities_used
+from fsip.report.listing import Column, Listing, format_number
+from fsip.report.printer_plots import print_section, print_time_distance
+from fsip.result import Result, Stations
+from fsip.survey import UNUSED, Survey
+
+_STEP_HEADINGS = {
+    "layer_1_delay_time_depth": "PART 2\nDELAY TIMES",
+    "layer_1_ray_traced_depth": "PART 2\nRAY TRACING",
+    "first_approximation_depth": "EXIT 3\nDELAY TIMES",
+    "first_pass_depth": "EXIT 4\nFIRST PASS",
+    "second_pass_depth": "EXIT 5\nSECOND PASS",
+    "layer_1_corrected_depth": "LAYER 1\nCORRECTED",
+    "last_pass_depth": "EXIT 6\nLAST PASS",
+}
+
+
+def fsip1_listing(survey: Survey, result: Result, *, fill: bool = False) -> str:
+    """The listing of `result`, which `fsip.interpret` made from `survey`. `fill` is IFILL=1."""
+    line, exit = Geometry(survey, result), result.details["exit"]
+    cards = survey.cards or Cards(0, ())
+    fill = fill or cards.fill
+    listing = Listing("FSIP1", result.title)
+    echo_input(listing, line, fill)
+    if exit >= 1:
+        list_direct_arrivals(listing, line)
+        _datum(listing, line)
+        _times(listing, line, "TIMES CORRECTED TO THE DATUM", result.stages["datum_time_ms"])
+    if exit >= 2:
+        list_refractor_velocities(listing, line, "v2", 2, "TIMES CORRECTED TO THE DATUM")
+        _times(listing, line, "TIMES WITH LAYER 1 STRIPPED", result.stages["stripped_time_ms"])
+        list_refractor_velocities(listing, line, "deeper_velocity", 3, "TIMES WITH LAYER 1 STRIPPED")
+    if exit >= 1:
+        list_velocities_used(listing, line)
+    if result.stations:
+        _steps(listing, line, result.stations)
+    if result.stations and exit >= 3:
+        _ray_end_points(listing, line)
+        _depths(listing, line, result.stations)
+        _misfit(listing, line)
+        _section_plot(listing, line, result.stations, cards, fill)
+    else:
+        _time_distance_plot(listing, line, cards)
+    listing.warnings(result.warnings)
+    return listing.render()
+
+
+def plotted_times(result: Result) -> tuple[Floats, Floats]:
+    """The x and the time of each pick in the time-distance graph of EXIT 0, 1 or 2."""
+    assert result.picks is not None
+    if "stripped_x" in result.stages:
+        return result.stages["stripped_x"], result.stages["stripped_time_ms"]
+    return result.picks.x, result.stages.get("datum_time_ms", result.picks.time_ms)
+
+
+def _datum(listing: Listing, line: Geometry) -> None:
+    cards, x = line.survey.cards, line.survey.station_x[[0, -1]]
+    intercept, slope = line.result.stages["datum"]
+    ends = (f"{format_number(intercept + slope * at, line.decimals)} AT X = {at:g}" for at in x)
+    origin = "FROM THE CONTROL CARD" if cards and cards.datum else "FITTED TO THE GEOPHONES"
+    listing.section("THE DATUM")
+    listing.text(f"A STRAIGHT LINE {origin}: ELEVATION {', AND '.join(ends)}.")
+
+
+def _times(listing: Listing, line: Geometry, heading: str, times: Floats) -> None:
+    for spread, rows in line.spreads():
+        if np.isfinite(times[rows]).any():
+            listing.section(f"SPREAD {line.spread_names[spread]}: {heading}")
+            line.time_table(listing, rows, times)
+
+
+def _steps(listing: Listing, line: Geometry, stations: Stations) -> None:
+    steps = {
+        heading: line.result.stages[name] for name, heading in _STEP_HEADINGS.items() if name in line.result.stages
+    }
+    for interface in range(max(depth.shape[1] for depth in steps.values())):
+        listing.section(f"DEPTH TO THE BASE OF LAYER {interface + 1}, STEP BY STEP")
+        depths = [line.length(name, depth[:, interface]) for name, depth in steps.items() if interface < depth.shape[1]]
+        listing.table([line.length("X", stations.x), *depths])
+
+
+def _ray_end_points(listing: Listing, line: Geometry) -> None:
+    picks, stages = line.picks, line.result.stages
+    rows = np.flatnonzero(picks.layer != UNUSED)
+    rows = rows[np.lexsort((picks.x[rows], line.shot_of_pick[rows]))]
+    untraced = picks.extras["untraced"][rows]
+    listing.section("COMPUTED TIMES AND RAY END POINTS")
+    listing.text(
+        "THE ENDS ARE WHERE A RAY ENTERS AND LEAVES ITS REFRACTOR, MOVED UP OR DOWN TO ABSORB ITS RESIDUAL. "
+        f"RAYS THAT COULD NOT BE TRACED, MARKED ?: {untraced.sum()} OF {np.sum(picks.layer > 1)}."
+    )
+    listing.table(
+        [
+            *line.shot_columns(line.shot_of_pick[rows]),
+            line.length("GEOPHONE\nX", picks.x[rows]),
+            Column("L", picks.layer[rows]),
+            Column("OBSERVED\nTIME", picks.time_ms[rows], 2),
+            Column("COMPUTED\nTIME", picks.computed_ms[rows], 2, np.where(untraced, "?", "").tolist()),
+            Column("RESIDUAL", picks.residual_ms[rows], 2),
+            line.length("ENTRY\nX", stages["ray_entry"][rows, 0]),
+            line.length("ENTRY\nELEVATION", stages["ray_entry"][rows, 1]),
+            line.length("EMERGENCE\nX", stages["ray_emergence"][rows, 0]),
+            line.length("EMERGENCE\nELEVATION", stages["ray_emergence"][rows, 1]),
+        ],
+        keys=3,
+    )
+
+
+def _depths(listing: Listing, line: Geometry, stations: Stations) -> None:
+    def columns(x: Floats, ground: Floats, depth: Floats, marks: list[list[str]]) -> list[Column]:
+        table = [line.length("X", x), line.length("GROUND\nELEVATION", ground)]
+        for layer, (below, mark) in enumerate(zip(depth.T, marks, strict=True), start=2):
+            table += [
+                line.length(f"LAYER {layer}\nDEPTH", below, mark),
+                line.length(f"LAYER {layer}\nELEVATION", ground - below),
+            ]
+        return table
+
+    shots = line.shots
+    listing.section("THE TOP OF EACH LAYER UNDER THE SHOTS")
+    unmarked = [[""] * len(shots["x"])] * stations.depth.shape[1]
+    listing.table([*line.shot_columns(), *columns(shots["x"], shots["elevation"], shots["depth"], unmarked)], keys=3)
+    listing.section("THE TOP OF EACH LAYER UNDER THE GEOPHONES (?: FILLED IN, WHERE NO RAY ENDS)")
+    listing.table(
+        columns(stations.x, stations.elevation, stations.depth, np.where(stations.filled.T, "?", "").tolist())
+    )
+
+
+def _misfit(listing: Listing, line: Geometry) -> None:
+    layer, residual = line.picks.layer, line.picks.residual_ms
+    groups = {str(number): residual[layer == number] for number in np.unique(layer[layer != UNUSED])}
+    groups["ALL"] = residual[layer != UNUSED]
+    listing.section("MISFIT: OBSERVED LESS COMPUTED TIMES, IN MS")
+    listing.table(
+        [
+            Column("LAYER", groups),
+            Column("PICKS", map(len, groups.values())),
+            Column("MEAN", [values.mean() for values in groups.values()], 2),
+            Column("RMS", [np.sqrt(np.mean(values**2)) for values in groups.values()], 2),
+            Column("LARGEST", [values[np.argmax(np.abs(values))] for values in groups.values()], 2),
+        ]
+    )
+
+
+def _time_distance_plot(listing: Listing, line: Geometry, cards: Cards) -> None:
+    x, times = plotted_times(line.result)
+    shown = np.isfinite(times) if np.isfinite(times).any() else np.ones(len(x), dtype=bool)
+    listing.section(f"TIME-DISTANCE GRAPH: {exit_name(line.result.details['exit'])}")
+    print_time_distance(
+        listing,
+        x[shown],
+        times[shown],
+        line.shot_names.astype("U1")[line.shot_of_pick[shown]].tolist(),
+        unit=line.unit,
+        key="LETTERS: THE PICKS OF EACH SHOT",
+        shot_x=line.shots["x"],
+        distance_scale=cards.distance_scale,
+        time_scale=cards.time_scale,
+        curves=line.shot_of_pick[shown] * 2 + (line.picks.x >= line.picks.shot_x)[shown],
+    )
+
+
+def _section_plot(listing: Listing, line: Geometry, stations: Stations, cards: Cards, fill: bool) -> None:
+    listing.section(f"DEPTH SECTION: {exit_name(line.result.details['exit'])}")
+    print_section(
+        listing,
+        stations,
+        unit=line.unit,
+        shot_x=line.shots["x"],
+        shot_z=line.shots["elevation"] - line.shots["charge_depth"],
+        fill=fill,
+        distance_scale=cards.distance_scale,
+        elevation_scale=cards.elevation_scale,
+    )
