@@ -3,6 +3,7 @@ core_sources += files(
   'section_mesh.f90',
   'route_graph.f90',
   'route_search.f90',
+  'route_rivals.f90',
   'taut_path.f90',
   'path_rails.f90',
   'path_polish.f90',

@@ -1,5 +1,6 @@
 !> The graph for the coarse search: nodes on the boundaries, joined by every straight leg that could be useful.
 module route_graph
+  use, intrinsic :: iso_fortran_env, only: int64
   use kinds, only: wp
   use polyline, only: last_at_or_before
   use section_mesh, only: mesh_type, column_slowness, sharp_wall
@@ -29,6 +30,7 @@ module route_graph
     type(node_type), allocatable :: nodes(:)  !< by column, then downward
     integer, allocatable :: top_node(:, :)  !< (layer, column); nodes inside the layer follow it
     integer, allocatable :: sensor_node(:)
+    integer(int64), allocatable :: basin(:)  !< a random key, shared by nodes between which a crossing slides freely
     type(leg_type), allocatable :: legs(:)
     integer, allocatable :: first_leg(:)  !< at groups * node + group
   end type graph_type
@@ -70,6 +72,7 @@ contains
       if (list%count > most_legs) return
     end do
     call sort_legs(list%links(:list%count), graph)
+    call mark_basins(mesh, graph)
     status = 0
   end subroutine build_graph
 
@@ -129,6 +132,34 @@ contains
       graph%nodes(placed) = node_type(z, c, layer, .false., .true., .true.)
     end subroutine place_inside
   end subroutine place_nodes
+
+  !> A crossing is drawn to where the faster layer stands out, so the corners where it falls back divide basins.
+  subroutine mark_basins(mesh, graph)
+    type(mesh_type), intent(in) :: mesh
+    type(graph_type), intent(inout) :: graph
+
+    integer(int64) :: state
+    integer :: b, c
+
+    allocate (graph%basin(size(graph%nodes)), source=0_int64)
+    state = 88172645463325252_int64
+    do b = 2, mesh%layers
+      call next_key()
+      do c = 1, mesh%columns
+        if (mesh%turn(c, b) == merge(1, -1, mesh%slowness(c, b) < mesh%slowness(c, b - 1))) call next_key()
+        graph%basin(graph%top_node(b, c)) = shiftr(state, 24)
+      end do
+    end do
+
+  contains
+
+    !> Marsaglia's xorshift generator.
+    subroutine next_key()
+      state = ieor(state, shiftl(state, 13))
+      state = ieor(state, shiftr(state, 7))
+      state = ieor(state, shiftl(state, 17))
+    end subroutine next_key
+  end subroutine mark_basins
 
   pure integer function nearest_column(mesh, x) result(column)
     type(mesh_type), intent(in) :: mesh

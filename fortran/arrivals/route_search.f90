@@ -1,5 +1,6 @@
 !> Dijkstra's search of the graph from one shot, and the route that it finds to each geophone.
 module route_search
+  use, intrinsic :: iso_fortran_env, only: int64
   use kinds, only: wp
   use route_graph, only: graph_type, groups, near_legs, legs_above, legs_below
   use section_mesh, only: mesh_type, sharp_wall
@@ -17,6 +18,7 @@ module route_search
   type, public :: search_tree
     real(wp), allocatable :: time(:)
     integer, allocatable :: parent(:), layer(:)  !< where each node was reached from, and through which layer
+    integer(int64), allocatable :: signature(:)  !< the sum of the basins in which its route changes layer
     integer, allocatable :: place(:), reached(:)
     logical, allocatable :: wanted(:)
     type(queued), allocatable :: heap(:)
@@ -43,6 +45,13 @@ contains
       call take_earliest(tree, node)
       if (tree%wanted(node)) remaining = remaining - 1
       tree%wanted(node) = .false.
+      associate (parent => tree%parent(node))
+        tree%signature(node) = 0
+        if (parent /= 0 .and. parent /= source) then
+          tree%signature(node) = tree%signature(parent) &
+                                 + merge(graph%basin(parent), 0_int64, tree%layer(parent) /= tree%layer(node))
+        end if
+      end associate
       call follow(near_legs)
       ! A ray goes straight within a layer, so it turns back into the same one only at a corner or a wall.
       associate (here => graph%nodes(node))
@@ -126,7 +135,7 @@ contains
       allocate (tree%time(nodes), source=huge(1.0_wp))
       allocate (tree%parent(nodes), tree%layer(nodes), tree%place(nodes), tree%reached(nodes), source=0)
       allocate (tree%wanted(nodes), source=.false.)
-      allocate (tree%heap(nodes))
+      allocate (tree%heap(nodes), tree%signature(nodes))
     end if
     do i = 1, tree%reached_count
       tree%time(tree%reached(i)) = huge(1.0_wp)

@@ -21,6 +21,7 @@ module section_mesh
     type(search_settings) :: settings
     integer :: columns, layers
     real(wp) :: film  !< thickness left to a pinched-out layer, so that no path needs a special case
+    real(wp) :: search_error  !< how late the graph's best route can be, for want of nodes
     real(wp), allocatable :: x(:)
     real(wp), allocatable :: z(:, :)  !< (column, boundary); the last boundary is a floor that no ray needs
     real(wp), allocatable :: tangent(:, :, :)  !< (component, strip, boundary), pointing to larger x
@@ -51,6 +52,7 @@ contains
     mesh%columns = size(mesh%x)
     call sample_boundaries(tops, minval(sensor_z), mesh, extent)
     call sample_slownesses(slownesses, mesh)
+    mesh%search_error = 0.1_wp * settings%spacing * maxval(mesh%slowness)
     call find_walls(mesh)
     call find_corners(1e-14_wp * extent, mesh)
     call list_obstacles(mesh)
@@ -64,20 +66,30 @@ contains
     real(wp), allocatable :: x(:)
 
     integer :: parts(size(breaks) - 1), i, layer, filled, part
-    real(wp) :: width, rise, change, outside, ends(2)
+    real(wp) :: width, rise, change, outside, spacing, thinnest, ends(2), above(2)
 
     do i = 1, size(parts)
       width = breaks(i + 1) - breaks(i)
       rise = 0
       change = 0
+      thinnest = huge(width)
       do layer = 1, size(tops)
         ends = across(tops(layer), breaks(i), breaks(i + 1))
         rise = max(rise, abs(ends(2) - ends(1)))
+        if (layer > 1) then
+          if (maxval(above - ends) > 1e-6_wp * settings%spacing) thinnest = min(thinnest, minval(above - ends))
+        end if
+        above = ends
         ends = across(slownesses(layer), breaks(i), breaks(i + 1))
         change = max(change, abs(ends(2) - ends(1)) / minval(ends))
       end do
       outside = max(0.0_wp, first_sensor - breaks(i + 1), breaks(i) - last_sensor)
-      rise = max(width, rise) / (settings%spacing + 0.1_wp * outside)
+      spacing = settings%spacing
+      ! Legs are short in a thin layer and at a sharp corner, so nodes must be closer there to find them.
+      if (settings%thorough) then
+        spacing = max(spacing / 4, min(thinnest, spacing / max(1.0_wp, 2 * rise / width)))
+      end if
+      rise = max(width, rise) / (spacing + 0.1_wp * outside)
       change = change / max(0.05_wp, 2 * settings%bend_change)
       parts(i) = max(1, ceiling(min(max(rise, change) - 1e-6_wp, real(most_parts, wp))))
     end do

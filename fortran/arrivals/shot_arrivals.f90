@@ -4,6 +4,7 @@ module shot_arrivals
   use path_bending, only: bend
   use path_polish, only: polish_room, polish
   use route_graph, only: graph_type
+  use route_rivals, only: rival_type, rival_store, forget_rivals, find_rivals, most_rivals
   use route_search, only: search_tree, search_from, route_to
   use section_mesh, only: mesh_type, sharp_wall
   use taut_path, only: ray_path, append, swap, on_boundary, on_wall
@@ -15,6 +16,7 @@ module shot_arrivals
   type, public :: tracer
     type(ray_path), allocatable :: paths(:)  !< to each geophone of the last shot
     type(search_tree) :: tree
+    type(rival_store) :: rivals
     type(polish_room) :: room
     type(ray_path) :: rival, spare
   end type tracer
@@ -36,10 +38,12 @@ contains
     if (.not. allocated(work%paths)) allocate (work%paths(n))
 
     call search_from(graph, graph%sensor_node(shot), graph%sensor_node(geophones), work%tree)
+    if (mesh%settings%thorough) call forget_rivals(graph, work%tree, work%rivals)
     do i = 1, n
       call route_to(mesh, graph, work%tree, graph%sensor_node(geophones(i)), work%room%anchors)
       call polish(mesh, work%room, huge(1.0_wp), work%paths(i))
       call bend(mesh, work%room, work%paths(i), work%spare)
+      if (mesh%settings%thorough) call try_rivals(mesh, graph, graph%sensor_node(geophones(i)), i, work)
     end do
     ! The search can mistake which of two close rivals is first. The other is then the route of a neighbour.
     do i = 2, n
@@ -49,6 +53,45 @@ contains
       call try_route_of(mesh, i + 1, i, work)
     end do
   end subroutine trace_shot
+
+  subroutine try_rivals(mesh, graph, target, own, work)
+    type(mesh_type), intent(in) :: mesh
+    type(graph_type), intent(in) :: graph
+    integer, intent(in) :: target, own
+    type(tracer), intent(inout) :: work
+
+    type(rival_type) :: rivals(most_rivals)
+    integer :: count, k, parent, layer
+
+    call find_rivals(graph, work%tree, target, mesh%search_error, &
+                     mesh%search_error + work%paths(own)%time - work%tree%time(target), work%rivals, rivals, count)
+    do k = 1, count
+      associate (node => rivals(k)%node, tree => work%tree)
+        parent = tree%parent(node)
+        layer = tree%layer(node)
+        tree%parent(node) = rivals(k)%parent
+        tree%layer(node) = rivals(k)%layer
+        call route_to(mesh, graph, tree, target, work%room%anchors)
+        tree%parent(node) = parent
+        tree%layer(node) = layer
+      end associate
+      call keep_if_earlier(mesh, own, work)
+    end do
+  end subroutine try_rivals
+
+  !> Polish the anchors that lie ready, and take them if they beat the path in hand.
+  subroutine keep_if_earlier(mesh, own, work)
+    type(mesh_type), intent(in) :: mesh
+    integer, intent(in) :: own
+    type(tracer), intent(inout) :: work
+
+    real(wp) :: within_reach
+
+    within_reach = work%paths(own)%time + merge(0.0_wp, mesh%search_error / 2, all(mesh%uniform))
+    call polish(mesh, work%room, within_reach, work%rival)
+    if (work%rival%time < within_reach) call bend(mesh, work%room, work%rival, work%spare)
+    if (work%rival%time < work%paths(own)%time * (1 - 1e-12_wp)) call swap(work%paths(own), work%rival)
+  end subroutine keep_if_earlier
 
   subroutine try_route_of(mesh, neighbour, own, work)
     type(mesh_type), intent(in) :: mesh
@@ -72,10 +115,8 @@ contains
         end associate
       end do
       call append(anchors, path%points(path%count))
-      call polish(mesh, work%room, path%time, work%rival)
-      if (work%rival%time < 1.01_wp * path%time) call bend(mesh, work%room, work%rival, work%spare)
-      if (work%rival%time < path%time * (1 - 1e-12_wp)) call swap(path, work%rival)
     end associate
+    call keep_if_earlier(mesh, own, work)
   end subroutine try_route_of
 
   !> Whether two paths cross the same boundaries and, if `closely`, at places as near as their ends are.
