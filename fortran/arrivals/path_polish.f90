@@ -8,13 +8,14 @@ module path_polish
   private
   public :: polish
 
-  integer, parameter :: most_halvings = 10
+  integer, parameter :: most_halvings = 8
 
   !> Room to work in, kept from path to path.
   type, public :: polish_room
     type(ray_path) :: anchors, trial
     type(funnel_type) :: funnel
     type(slider), allocatable :: sliders(:)
+    logical, allocatable :: snagged(:)
   end type polish_room
 
 contains
@@ -34,23 +35,26 @@ contains
     n = room%anchors%count - 2
     if (n < 1) return
     if (allocated(room%sliders)) then
-      if (size(room%sliders) < n) deallocate (room%sliders)
+      if (size(room%sliders) < n) deallocate (room%sliders, room%snagged)
     end if
-    if (.not. allocated(room%sliders)) allocate (room%sliders(2 * n + 16))
+    if (.not. allocated(room%sliders)) allocate (room%sliders(2 * n + 16), room%snagged(2 * n + 16))
+    room%snagged(:n) = .false.
 
     do iteration = 1, merge(60, 12, mesh%settings%thorough)
-      call find_sliders(mesh, path, room%sliders(:n), mismatch)
+      call find_sliders(mesh, path, room%snagged(:n), room%sliders(:n), mismatch)
       if (mismatch < mesh%settings%snell_tolerance) return
       call solve_steps(room%sliders(:n), gain, unhindered)
       if (unhindered .and. path%time - 4 * gain > to_beat .and. iteration > 1) return
       call take_step(mesh, room, n, path, moved)
-      if (.not. moved) return
+      ! Slopes cannot foresee a corner a hair away, as at a pinch-out. The anchor that promised most has met one.
+      if (.not. moved) room%snagged(minloc(room%sliders(:n)%slope * room%sliders(:n)%step, 1)) = .true.
     end do
   end subroutine polish
 
-  pure subroutine find_sliders(mesh, path, sliders, mismatch)
+  pure subroutine find_sliders(mesh, path, snagged, sliders, mismatch)
     type(mesh_type), intent(in) :: mesh
     type(ray_path), intent(in) :: path
+    logical, intent(in) :: snagged(:)
     type(slider), intent(inout) :: sliders(:)
     real(wp), intent(out) :: mismatch  !< the worst breach of Snell's law, as a sine
 
@@ -62,6 +66,11 @@ contains
       if (path%points(k)%rail == contact) cycle
       i = i + 1
       call free_to_slide(mesh, path%points, k, sliders(i))
+      if (snagged(i)) then
+        sliders(i)%slope = 0
+        sliders(i)%back = 0
+        sliders(i)%ahead = 0
+      end if
       mismatch = max(mismatch, abs(sliders(i)%slope) / max(path%points(k - 1)%slowness, path%points(k)%slowness))
     end do
   end subroutine find_sliders

@@ -87,7 +87,7 @@ contains
       spacing = settings%spacing
       ! Legs are short in a thin layer and at a sharp corner, so nodes must be closer there to find them.
       if (settings%thorough) then
-        spacing = max(spacing / 4, min(thinnest, spacing / max(1.0_wp, 2 * rise / width)))
+        spacing = max(spacing / 4, min(thinnest, spacing / max(1.0_wp, 1.5_wp * rise / width)))
       end if
       rise = max(width, rise) / (spacing + 0.1_wp * outside)
       change = change / max(0.05_wp, 2 * settings%bend_change)
