@@ -60,6 +60,13 @@ def test_what_a_deck_cannot_hold_is_named():
         assert lost in said
 
 
+@pytest.mark.parametrize("name", ["hills.csv", "noisy0.csv", "model1.csv"])
+def test_a_table_is_interpreted_the_same_as_a_deck(data, read, name):
+    survey = fsip.read(data / name)
+    back = read(render_survey(survey, "deck")[0])
+    np.testing.assert_allclose(fsip.interpret(back).stations.depth, fsip.interpret(survey).stations.depth)
+
+
 def test_a_deck_is_made_afresh_for_picks_that_moved(read, assert_same_picks):
     survey = read(FULL_DECK)
     moved = survey.replace(x=survey.x + 1)

@@ -12,7 +12,7 @@ from fsip.formats.sheet import Sheet, read_sheet
 from fsip.survey import Survey
 
 # In the order tried. Each is imported only when its turn comes, so the deck is early: its run is the shortest.
-_READERS = ("deck", "sgt", "vs", "table", "wide_table", "three_columns", "pyrefra", "unknown")
+_READERS = ("deck", "sgt", "vs", "table", "worksheet", "wide_table", "three_columns", "pyrefra", "unknown")
 _KINDS = {".dat": "deck", ".deck": "deck", ".csv": "csv", ".tsv": "tsv", ".txt": "tsv", ".xlsx": "xlsx", ".sgt": "sgt"}
 
 

@@ -100,13 +100,20 @@ def fixed_card(source: str, line: int, text: str, role: str, layout: Layout) -> 
         if kind == "F" and spills and plain_number(number := text[first:end].strip()) is not None:
             message = f"found {number!r} across two fields, expected it to end in column {start}; is the card shifted?"
             raise card.error_at((first, end), message)
+    # Counts of one digit can slide whole into the next field, where they no longer end with it.
+    counts = [at for at, kind in enumerate(layout.kinds) if kind == "I" and card.field(at)]
+    flush = [bool(text[card.spans[at][1] - 1 : card.spans[at][1]].strip()) for at in counts]
+    if any(flush) and not all(flush):
+        span = card.spans[counts[flush.index(False)]]
+        found = text[slice(*span)].strip()
+        raise card.error_at(span, f"found {found!r}, expected it to end in column {span[1]}; is the card shifted?")
     return card
 
 
 def list_card(source: str, line: int, text: str, role: str, needed: int) -> Card:
     card = Card(source, line, text, role, list_spans(text))
     body = text.strip()
-    if ";" not in body and "." not in body and re.search(r"\d,\d+\s+[-+]?\d+,\d", body):
+    if ";" not in body and "." not in body and re.search(r"\d,\d", body) and re.search(r"\d\s+[-+\d]", body):
         raise card.error_at((0, len(text)), "found what may be decimal commas, expected points, or ; between fields")
     if "\t\t" in body and len(card.spans) < needed:
         start = text.index("\t\t", text.index(body))

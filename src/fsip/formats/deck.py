@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -44,20 +45,15 @@ def read(sheet: Sheet, options: Options) -> Survey:
     hopper = _Hopper(sheet)
     control = hopper.take("control card", card_reader.CONTROL)
     spread_count = control.whole(0, "number of spreads", 1, MOST_SPREADS)
-    exit_code = control.whole(1, "EXIT", 0, _LAST_EXIT)
-    layers = control.whole(2, "number of layers", 0, MOST_LAYERS)
-    velocity_count = control.whole(3, "number of velocity cards", 0, layers or MOST_LAYERS)
-    scales = [
-        control.not_negative(4 + at, f"{axis} scale") for at, axis in enumerate(("elevation", "distance", "time"))
-    ]
-    datum, fill = _datum(control), bool(control.whole(11, "IFILL", 0, 1))
-    velocities = _velocity_cards(hopper, velocity_count, spread_count, layers or MOST_LAYERS)
+    cards = _settings(control)
+    layers = cards.layers or MOST_LAYERS
+    velocities = _velocity_cards(hopper, control.whole(3, "number of velocity cards", 0, layers), spread_count, layers)
 
     spreads: list[SpreadCard] = []
     picks: list[tuple[float, ...]] = []
     first_shot = 0
     for index in range(spread_count):
-        spreads.append(_spread(hopper, index, first_shot, layers or MOST_LAYERS, picks))
+        spreads.append(_spread(hopper, index, first_shot, layers, picks))
         first_shot += len(spreads[-1].shots)
     hopper.expect_end(spread_count)
     if not picks:
@@ -65,13 +61,34 @@ def read(sheet: Sheet, options: Options) -> Survey:
 
     table = np.array(picks)
     columns = dict(zip(_PICK_FIELDS, table[np.argsort(table[:, 1], kind="stable")].T, strict=True))
-    if layers == 1 or (layers == 0 and UNASSIGNED not in columns["layer"]):
-        raise control.error(2, "number of layers", f"2 to {MOST_LAYERS}, or 0 if picks have layer -1 to be assigned")
-    cards = Cards(
-        layers, tuple(spreads), velocities, exit_code, scales[0], scales[1], scales[2], datum, fill, control.line
-    )
     survey = options.survey(sheet, columns, title=hopper.title, unit="ft", notes=hopper.notes())
-    return survey.replace(cards=cards)
+    cards = replace(cards, spreads=tuple(spreads), velocities=velocities)
+    return survey.replace(cards=cards) if cards.layers else _picks_only(survey, cards, control)
+
+
+def _settings(control: Card) -> Cards:
+    layers = control.whole(2, "number of layers", 0, MOST_LAYERS)
+    if layers == 1:
+        raise control.error(2, "number of layers", "2 or more")
+    return Cards(
+        layers=layers,
+        spreads=(),
+        exit=control.whole(1, "EXIT", 0, _LAST_EXIT),
+        elevation_scale=control.not_negative(4, "elevation scale"),
+        distance_scale=control.not_negative(5, "distance scale"),
+        time_scale=control.not_negative(6, "time scale"),
+        datum=_datum(control),
+        fill=bool(control.whole(11, "IFILL", 0, 1)),
+        line=control.line,
+    )
+
+
+def _picks_only(survey: Survey, cards: Cards, control: Card) -> Survey:
+    """With 0 layers, a deck stands for a pick file: the layers, and a lone spread, are worked out as for one."""
+    upholes = any(shot.uphole_ms for spread in cards.spreads for shot in spread.shots)
+    if upholes or cards != Cards(0, cards.spreads, line=cards.line):
+        raise control.error(2, "number of layers", "2 or more, as the deck gives more than picks")
+    return survey.replace(spread=-1) if len(cards.spreads) == 1 else survey
 
 
 def shifted(x: float, shift: float) -> float:
@@ -88,11 +105,8 @@ class _Hopper:
         sample = [text for _, text in cards[:_CARDS_IN_SAMPLE]]
         # One decision for the deck, or a shifted card would pass for a list.
         self._fixed = 2 * sum(map(fits_columns, sample)) > len(sample)
-        self._sequenced = bool(sample) and bool(
-            re.fullmatch(r"\s{2} *\S+ *", sample[0][LAST_COLUMN - 2 : CARD_WIDTH + 1])
-        )
-        if self._sequenced or (self._fixed and len(title) <= CARD_WIDTH and title[LAST_COLUMN:].strip().isdigit()):
-            title = title[:LAST_COLUMN]
+        self._sequenced = _is_sequenced(sample)
+        title = title[:LAST_COLUMN] if self._sequenced else title
         self.title = printable(title).strip().rstrip(",;").strip()
         self._cards = iter(cards)
         self._last_line = cards[-1][0] if cards else 1
@@ -150,6 +164,12 @@ def _sample(sheet: Sheet) -> list[str]:
 def _is_ragged(cards: list[str]) -> bool:
     """A table's rows are all of one length, and a deck's cards are not."""
     return len({len(list_spans(text)) for text in cards[1:]}) > 1
+
+
+def _is_sequenced(cards: list[str]) -> bool:
+    """Nearly all the cards end in columns 73 to 80, the short ones after a gap."""
+    ending = [text for text in cards if LAST_COLUMN < len(text) <= CARD_WIDTH]
+    return len(ending) > 0.8 * len(cards) and any(text[LAST_COLUMN - 8 : LAST_COLUMN].isspace() for text in ending)
 
 
 def _is_control(text: str) -> bool:

@@ -33,8 +33,8 @@ def deck_text(survey: Survey) -> tuple[str, list[str]]:
         assert seating is not None
     if sum(len(spread.shots) * len(spread.geophones) for spread in cards.spreads) > 10 * MOST_PICKS:
         raise InputError("found too many shots and geophones in one spread for a deck; write a table or an sgt file")
-    if cards.layers or UNASSIGNED not in survey.layer:  # 0 leaves the count to be chosen with the picks' layers
-        cards = replace(cards, layers=max(cards.layers, int(survey.layer.max()), 2))
+    if cards.layers:
+        cards = replace(cards, layers=max(cards.layers, int(survey.layer.max())))
 
     deck = list(_deck(survey, cards, seating))
     title = printable(survey.title).strip()
@@ -49,13 +49,11 @@ def _losses(survey: Survey) -> list[str]:
         "pick errors": not np.isnan(survey.error_ms).all(),
         f"the columns {', '.join(survey.extras)}": survey.extras,
         f"{np.isnan(survey.time_ms).sum():,} picks without a time": np.isnan(survey.time_ms).any(),
+        "spreads for only some of the picks": survey.spread.min() < 0 <= survey.spread.max(),
         "the length unit (read it with --unit m)": survey.unit != "ft",
     }
     lost = [what for what, given in held.items() if given]
-    losses = [f"a deck cannot hold {'; '.join(lost)}"] if lost else []
-    if (survey.spread < 0).any():
-        losses.append("a deck must state its spreads, so all the picks were written as one")
-    return losses
+    return [f"a deck cannot hold {'; '.join(lost)}"] if lost else []
 
 
 def _with_new_cards(survey: Survey) -> tuple[Survey, Cards]:
@@ -80,7 +78,11 @@ def _with_new_cards(survey: Survey) -> tuple[Survey, Cards]:
         row.append(GeophoneCard(len(row) + 1, float(survey.z[at]), float(survey.x[at]), float(survey.y[at])))
 
     spreads = [SpreadCard(str(at + 1), 0.0, tuple(shots[at]), tuple(geophones[at])) for at in range(len(shots))]
-    return survey.replace(spread=spread, shot=shot), Cards(0, tuple(spreads))
+    # A count of 0 layers leaves them, and the spreads, to be worked out.
+    settled = UNASSIGNED not in survey.layer and (
+        (survey.spread >= 0).all() or len(survey) == len(repeats) * len(shots[0])
+    )
+    return survey.replace(spread=spread, shot=shot), Cards(2 if settled else 0, tuple(spreads))
 
 
 def _seating(survey: Survey, cards: Cards) -> _Seating | None:

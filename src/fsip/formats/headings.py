@@ -22,8 +22,8 @@ _UNITS = _synonyms(
     us="us usec microsecond microseconds",
 )
 _OWNERS = _synonyms(
-    shot="shot shots shotpoint source src sou sp s tx",
-    geophone="geophone geophones receiver rec recv rcv geo geoph phone station sta stn sensor detector g r rx",
+    shot="shot shots shotpoint source src sou sp s",
+    geophone="geophone geophones receiver rec recv rcv geo geoph phone station sta stn sensor detector g r",
 )
 _QUANTITIES = _synonyms(
     x="x position pos distance dist location loc chainage",

@@ -11,7 +11,7 @@ from fsip.formats.options import Options
 from fsip.formats.positions import at_picks, name_coordinates
 from fsip.formats.raw_picks import RawPicks
 from fsip.formats.sheet import Sheet, read_sheet
-from fsip.formats.table_header import title_above
+from fsip.formats.table_header import find_header, title_above
 from fsip.survey import Survey
 
 _COLUMNS = ("shot", "receiver", "time", "lower bound", "upper bound")
@@ -19,10 +19,12 @@ _GEOMETRY_COLUMNS = ("number", "x", "y", "z")
 
 
 def recognise(sheet: Sheet) -> bool:
-    """Mostly rows of two whole numbers and three more."""
+    """Mostly rows of two whole numbers and three more, under no header unless the geometry is there."""
     rows = sheet.numeric_head
     fitting = [len(row.cells) == len(_COLUMNS) and row.cells[0].isdigit() and row.cells[1].isdigit() for row in rows]
-    return bool(rows) and fitting[0] and sum(fitting) > 0.8 * len(rows)
+    if not (rows and fitting[0] and sum(fitting) > 0.8 * len(rows)):
+        return False
+    return find_header(sheet) is None or geometry_paths(sheet.source)[0].exists()
 
 
 def read(sheet: Sheet, options: Options) -> Survey:

@@ -15,7 +15,7 @@ from fsip.formats.numerals import is_number
 from fsip.formats.options import Options
 from fsip.formats.positions import at_picks, name_coordinates
 from fsip.formats.raw_picks import RawPicks
-from fsip.formats.sheet import BLANKS, Row, Sheet, split_cells
+from fsip.formats.sheet import BLANKS, COMMENT, Row, Sheet, split_cells
 from fsip.formats.table_header import Header
 from fsip.survey import UNITS, Survey
 
@@ -39,7 +39,7 @@ def recognise(sheet: Sheet) -> bool:
         rows = rows[1:]
     if len(rows) < 2 or len(rows[0].cells) != 1 or not is_number(rows[0].cells[0]):
         return False
-    commented = any("#" in text for text in sheet.lines[rows[0].line - 1 : rows[1].line - 1])
+    commented = any(COMMENT.search(text) for text in sheet.lines[rows[0].line - 1 : rows[1].line - 1])
     return commented or (rows[0].cells[0].isdigit() and len(rows[1].cells) in (2, 3))
 
 
@@ -73,7 +73,7 @@ def _tidied(sheet: Sheet, lines: int | None = None) -> Sheet:
 
 def _rows(sheet: Sheet, after: int = 0, end: int | None = None) -> Iterator[Row]:
     for line, text in enumerate(islice(sheet.lines, after, end), start=after + 1):
-        if cells := split_cells(text.partition("#")[0], sheet.delimiter):
+        if cells := split_cells(COMMENT.split(text, 1)[0] if "#" in text else text, sheet.delimiter):
             yield Row(line, cells)
 
 
@@ -141,17 +141,19 @@ def _data(
     sheet: Sheet, block: _Block, need_times: bool, notes: list[str]
 ) -> tuple[dict[str, Floats], dict[str, str | None]]:
     comments, first = _names(sheet, block)
-    line, words = next((each for each in comments if {"s", "g"} <= {word.lower() for word in each[1]}), (0, []))
+    line, words = next((each for each in comments if {"s", "g"} <= set(map(_index_name, each[1]))), (0, []))
     if not words:
         width = len(first.cells) if first else 3
-        if first and not 3 <= width <= len(_UNNAMED):
-            raise sheet.error("found picks with no line naming their columns, expected one such as #s g t", first)
+        others = next((at for at, names in comments if len(names) == width), 0)
+        if others or not 3 <= width <= len(_UNNAMED):
+            message = "found no line that names the shot and geophone columns, expected one such as #s g t"
+            raise sheet.error(message, others or block.count)
         line, words = block.count.line, list(_UNNAMED[:width])
         notes.append(f"the picks' columns are not named, and were taken as {' '.join(words)}")
     places: dict[str, int] = {}
     units: dict[str, str | None] = {}
     for index, word in enumerate(words):
-        name, unit = (word.lower(), None) if word.lower() in ("s", "g") else heading_of(word)
+        name, unit = (_index_name(word), None) if _index_name(word) else heading_of(word)
         if name in places:
             raise sheet.error(f"found two columns for {name}, expected one", line)
         if name in ("s", "g", *_KEPT):
@@ -160,6 +162,10 @@ def _data(
         raise sheet.error("found no column of times, expected s, g and t", line)
     notes += Header(Row(line, words), [], line).unused(places.values())
     return _numbers(sheet, block, places, len(words), ["s", "g"]), units
+
+
+def _index_name(word: str) -> str:
+    return {"s": "s", "g": "g"}.get(word.lower()) or {"shot": "s", "geophone": "g"}.get(heading_of(word).name, "")
 
 
 def _indices(sheet: Sheet, columns: dict[str, Floats], name: str, count: int) -> Ints:

@@ -19,6 +19,7 @@ from fsip.formats.text import ZIP_MARK, decode, read_bytes, split_lines
 from fsip.survey import MOST_PICKS
 
 BLANKS = " "  # as a delimiter: any run of blanks and tabs
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # not a spreadsheet's #N/A or #DIV/0!
 _DELIMITERS = ("\t", ";", "|", ",")
 _HEAD_ROWS = 200
 _CELLS_IN_SAMPLE = 50
@@ -34,12 +35,12 @@ class Row(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        return self.cells[0].startswith(("#", "%", "!", "//")) and not is_blank(self.cells[0])
+        return self.cells[0].startswith(("%", "!", "//")) or bool(COMMENT.match(self.cells[0]))
 
     @property
     def width(self) -> int:
         """The number of cells before a closing comment."""
-        comments = (at for at, cell in enumerate(self.cells) if cell.startswith("#") and not is_blank(cell))
+        comments = (at for at, cell in enumerate(self.cells) if COMMENT.match(cell))
         return next(comments, len(self.cells))
 
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from fsip.errors import printable
 from fsip.formats.headings import Heading, heading_of, unit_named
-from fsip.formats.numerals import is_number
+from fsip.formats.numerals import is_blank, is_number
 from fsip.formats.sheet import BLANKS, Row, Sheet, quoted
 
 _heading_of = lru_cache(maxsize=1024)(heading_of)
@@ -25,13 +25,11 @@ class Header:
         cells = _header_cells(sheet, row, below)
         headings = [_heading_of(cell) for cell in cells]
         units = [unit_named(cell) for cell in _uncommented(sheet, below.cells)] if below else []
-        if below is None or not any(units) or any(map(is_number, below.cells)):
+        if below is None or any(map(is_number, below.cells)) or not (any(units) or all(map(is_blank, below.cells))):
             return cls(Row(row.line, cells), headings, row.line)
-        units += [None] * len(cells)
-        headings = [
-            _heading_of(f"{cell} {unit}") if unit else old
-            for cell, unit, old in zip(cells, units, headings, strict=False)
-        ]
+        for at, unit in enumerate(units[: len(cells)]):
+            if unit and unit != headings[at].unit:
+                headings[at] = _heading_of(f"{cells[at]} {unit}")
         return cls(Row(row.line, cells), headings, below.line)
 
     @property
@@ -48,7 +46,7 @@ class Header:
 def headers_in(sheet: Sheet) -> Iterator[Header]:
     """Each row at the top that is not all numbers, read as a header."""
     pairs = zip(sheet.head, [*sheet.head[1:], None], strict=False)
-    return (Header.of(sheet, row, below) for row, below in pairs if not is_number(row.cells[0]))
+    return (Header.of(sheet, row, below) for row, below in pairs if not all(map(is_number, row.cells[:20])))
 
 
 def find_header(sheet: Sheet) -> Header | None:

@@ -3,7 +3,7 @@
 from fsip.errors import InputError
 from fsip.formats import deck, table
 from fsip.formats.options import Options
-from fsip.formats.sheet import Sheet
+from fsip.formats.sheet import BLANKS, Sheet
 from fsip.formats.table_header import find_header
 from fsip.survey import Survey
 
@@ -20,10 +20,11 @@ def read(sheet: Sheet, options: Options) -> Survey:
         raise InputError("the file is empty but for its separators")
     if markup := {"{": "JSON, such as a model or a result", "<": "HTML or XML"}.get(first.cells[0][:1]):
         raise InputError(f"found {markup}, expected {_EXPECTED}")
-    if deck.resembles(sheet):
-        return deck.read(sheet, options)
     header = find_header(sheet)
-    if header and len(header.names) > 1:
+    has_header = header is not None and len(header.names) > 1
+    if deck.resembles(sheet) and not (has_header and sheet.delimiter != BLANKS):
+        return deck.read(sheet, options)
+    if has_header:
         return table.read(sheet, options)
     if len(widths := {len(row.cells) for row in sheet.numeric_head}) == 1:
         (width,) = widths

@@ -44,7 +44,7 @@ def read(sheet: Sheet, options: Options) -> Survey:
     layers = {f"layer in column {at + 2}": at + 1 for at in shots if names[at + 1 : at + 2] == ["layer"]}
     places = geophones | times | layers
     notes = header.unused(places.values())
-    if not header.row.cells[geophones["x"]]:
+    if not header.row.cell(geophones["x"]):
         notes.append("rows were taken as geophones, and columns as shots")
     below = replace(header, last_line=max([header.last_line, *(row.line for row in labelled.values())]))
     grid = sheet.columns(body_rows(sheet, below, notes), places, required=["x"], most=10 * MOST_PICKS // len(shots))
@@ -52,6 +52,8 @@ def read(sheet: Sheet, options: Options) -> Survey:
     # Most cells of a long line are empty, so they are not counted as picks that lack a time.
     cells = np.array([grid[name] for name in times])
     shot, row = np.nonzero(~np.isnan(cells) if options.need_times or not np.isnan(cells).all() else np.isnan(cells))
+    if empty := sorted(set(range(len(shots))) - set(shot.tolist())):
+        notes.append(f"no times from the shots at x = {', '.join(f'{x:g}' for x in per_shot['shot_x'][empty])}")
     columns = {name: grid[name][row] for name in ("line", *geophones)} | {"time": cells[shot, row]}
     columns |= {name: values[shot] for name, values in per_shot.items()}
     if layers:
@@ -71,17 +73,19 @@ def _header(sheet: Sheet) -> Header | None:
     for header in headers_in(sheet):
         cells = header.row.cells
         named = bool({"x", "geophone"} & header.names)
-        bare = not cells[0] and len(cells) > 1 and not header.names and header.row.line == sheet.head[0].line
+        bare = len(cells) > 1 and not cells[0] and not header.names and header.row.line == sheet.head[0].line
         if (named or bare) and _shot_columns(header, shot_x) and _has_body(sheet, header):
             return header
     return None
 
 
 def _has_body(sheet: Sheet, header: Header) -> bool:
-    """Rows of numbers follow it, no wider than it is. A deck's title may have the same words."""
-    below = [row for row in sheet.head if row.line > header.last_line and is_number(row.cell(_x_column(header)))]
-    widths = [len(row.cells) for row in below]
-    return bool(below) and sorted(widths)[len(widths) // 2] <= len(header.row.cells) and _x_column(header) < 3
+    """Rows follow it that are no wider than it is, each for another geophone."""
+    at = _x_column(header)
+    below = [row for row in sheet.head if row.line > header.last_line and is_number(row.cell(at))]
+    widths = sorted(len(row.cells) for row in below)
+    distinct = len({row.cells[at] for row in below})
+    return bool(below) and widths[len(widths) // 2] <= len(header.row.cells) and distinct > 0.7 * len(below)
 
 
 def _x_column(header: Header) -> int:
@@ -99,7 +103,7 @@ def _shot_columns(header: Header, shot_x: Row | None) -> list[int]:
     if shot_x:
         return [at for at, cell in enumerate(shot_x.cells) if cell and at > _x_column(header)]
     cells = enumerate(header.row.cells)
-    return [at for at, cell in cells if at > _x_column(header) and _NUMBER.search(cell)]
+    return [at for at, cell in cells if _NUMBER.search(cell)]
 
 
 def _positions(sheet: Sheet, header: Header, shots: list[int]) -> Floats:
@@ -134,5 +138,5 @@ def _time_unit(sheet: Sheet, header: Header) -> str | None:
 
 
 def _length_unit(header: Header, shots: list[int]) -> str | None:
-    units = _units_in([header.row.cells[at] for at in shots]) & METRES.keys()
+    units = _units_in([header.row.cell(at) for at in shots]) & METRES.keys()
     return next(iter(units)) if len(units) == 1 else None

@@ -1,0 +1,120 @@
+"""However a valid file is damaged, reading it gives a survey or our own error."""
+
+import os
+import random
+import re
+
+import numpy as np
+import pytest
+from test_deck_reading import BLANKS, FIXED, LISTS, TAPE
+from test_pick_files import PICKS_DAT, SGT, SGT_FORMS, THREE, VS
+from test_table_reading import SAVED, TABLE, WIDE
+
+import fsip
+from fsip.formats import render_survey
+
+ROUNDS = int(os.environ.get("FSIP_MUTATIONS", 60))
+SAMPLES = {
+    "fixed deck": FIXED,
+    "comma deck": LISTS,
+    "blank deck": BLANKS,
+    "tape": TAPE.encode("cp037"),
+    "table": TABLE,
+    "semicolons": SAVED["grouped the German way"],
+    "spelled out": SAVED["spelled out between blanks"],
+    "UTF-16": SAVED["utf-16"],
+    "map": "shot_x,shot_y,x,y,shot_z,error_ms,time_s,spread\n"
+    + "5e5,4e6,500003,4000004,1,1,0.01,1\n5e5,4e6,500006,4000008,1,1,0.02,1\n",
+    "wide": "x,z,shot at -5,shot at 45.5\n" + WIDE,
+    "wide with rows": "x,z,A,B\nshot_x,,-5,45.5\nshot_z,,99,98\n" + WIDE,
+    "worksheet": ",0,10,20,30\n\n0,0,0.01,0.018,0.024\n10,,0,0.011,0.019\n20,,,0,0.01\n",
+    "xlsx": SAVED["xlsx"],
+    "sgt": SGT,
+    "sgt in three": SGT_FORMS["elevation in y of three"],
+    "vs": VS,
+    "three columns": THREE,
+    "picks.dat": PICKS_DAT,
+}
+BESIDE = {
+    "shots.geo": "9 20 0 3\n5 0 0 1\n",
+    "receivers.geo": "1 0 0 1\n2 10 0 2\n3 20 0 3\n",
+    "ground": "x z\n0 1\n20 3\n",
+}
+WORDS = [
+    *(
+        b"",
+        b"0",
+        b"-1",
+        b"1",
+        b"2",
+        b"1e12",
+        b"-1e12",
+        b"1e-320",
+        b"1e999",
+        b"9" * 5000,
+        b"nan",
+        b"inf",
+        b"1,234",
+        b"-",
+    ),
+    *(
+        b"#",
+        b'"',
+        b",",
+        b";",
+        b"\t",
+        b" ",
+        b"\n",
+        b"\x00",
+        b"\xff",
+        b"x",
+        b"z",
+        b"y",
+        b"layer",
+        b"shot_x",
+        b"ms",
+        b"km",
+    ),
+    *("\u00b2".encode(), "\u0663".encode()),
+]
+
+
+def mutated(content, chance):
+    data = content.encode() if isinstance(content, str) else content
+    for _ in range(chance.randint(1, 3)):
+        parts = chance.choice([data.splitlines(keepends=True), re.split(rb"([\s,;]+)", data), re.split(b"", data)])
+        at, other = (chance.randrange(len(parts) or 1) for _ in range(2))
+        replacement = chance.choice(
+            [[], parts[at : at + 1] * 2, parts[other : other + 1], *[[chance.choice(WORDS)]] * 3]
+        )
+        data = b"".join(parts[:at] + replacement + (parts[at + 1 :] if chance.random() > 0.1 else []))
+    return data
+
+
+def check(read, content, chance, **options):
+    try:
+        survey = read(content, need_times=chance.random() > 0.2, **options)
+    except fsip.InputError as error:
+        assert error.source and 0 < len(str(error)) < 1000
+        return
+    assert np.isfinite([survey.shot_x, survey.x, survey.z, survey.shot_z]).all()
+    assert render_survey(survey, chance.choice(["deck", "csv", "sgt"]))[0]
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_damaged_survey(read, tmp_path, name):
+    for beside, content in BESIDE.items():
+        (tmp_path / beside).write_text(content)
+    read(SAMPLES[name])
+    chance = random.Random(name)
+    for _ in range(ROUNDS):
+        check(read, mutated(SAMPLES[name], chance), chance)
+
+
+@pytest.mark.parametrize("name", BESIDE)
+def test_a_damaged_file_beside_it(read, tmp_path, name):
+    chance = random.Random(name)
+    for _ in range(ROUNDS):
+        for beside, content in BESIDE.items():
+            (tmp_path / beside).write_bytes(mutated(content, chance) if beside == name else content.encode())
+        check(read, PICKS_DAT, chance, topography=tmp_path / "ground")
