@@ -38,6 +38,10 @@ class Row(NamedTuple):
         return self.cells[0].startswith(("%", "!", "//")) or bool(COMMENT.match(self.cells[0]))
 
     @property
+    def is_numeric(self) -> bool:
+        return all(map(is_number, self.cells))
+
+    @property
     def width(self) -> int:
         """The number of cells before a closing comment."""
         comments = (at for at, cell in enumerate(self.cells) if COMMENT.match(cell))

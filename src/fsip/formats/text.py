@@ -34,7 +34,7 @@ _NOT_TEXT = {
     b"{\\rtf": "rich text (save it as plain text)",
 }
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_FULL_WIDTH = re.compile("[\uff01-\uff5e\u3000]+")
+_FULL_WIDTH = "[\uff01-\uff5e\u3000]+"
 # What word processors put for a minus sign and a blank. One character for one, so that columns stay in place.
 _LOOKALIKES = {"\u2212": "-", "\u2013": "-", "\u2010": "-", "\u2011": "-"} | dict.fromkeys(
     "\xa0\u2007\u2009\u202f", " "
@@ -90,7 +90,7 @@ def split_lines(text: str, source: str) -> list[str]:
     if not text.isascii():
         for lookalike, plain in _LOOKALIKES.items():
             text = text.replace(lookalike, plain)
-        text = _FULL_WIDTH.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
+        text = re.sub(_FULL_WIDTH, lambda match: unicodedata.normalize("NFKC", match[0]), text)
     if "```" in text:  # copied from a web page or a chat
         text = re.sub(r"(?m)^```\w* *$", "", text)
     lines = text.removesuffix("\n").split("\n")
