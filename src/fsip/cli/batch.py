@@ -36,11 +36,11 @@ class _Outcome(NamedTuple):
 
     file: str
     outputs: str = ""
-    picks: float = np.nan
-    stations: float = np.nan
-    layers: float = np.nan
-    misfit_ms: float = np.nan
-    warnings: float = np.nan
+    picks: int | None = None
+    stations: int | None = None
+    layers: int | None = None
+    misfit_ms: float | None = None
+    warnings: int | None = None
     error: str = ""
 
 
@@ -64,7 +64,7 @@ def run_batch(args: argparse.Namespace, interpret_file: InterpretFile) -> int:
     outcomes = {}
     for outcome in _outcomes(lines, args, interpret_file):
         outcomes[outcome.file] = outcome
-        said = f"failed: {outcome.error}" if outcome.error else "done"
+        said = "failed" if outcome.error else "done"
         print(f"[{len(outcomes)}/{len(lines)}] {printable(outcome.file)}: {said}", file=sys.stderr, flush=True)
     rows = [outcomes[path] for path in paths]
     if args.out is not None:
@@ -168,12 +168,10 @@ def _run_line(line: _Line, args: argparse.Namespace, interpret_file: InterpretFi
         return _Outcome(line.path, error=str(InputError(error.message, source, error.line, error.columns)))
     except Exception as error:  # one line must not cost the others their results
         return _Outcome(line.path, error=f"unexpected {type(error).__name__}: {error}; run this file alone for more")
-    stations, layers = result.stations.velocity.shape if result.stations else (np.nan, np.nan)
-    picks = len(result.picks.x) if result.picks else np.nan
-    misfit = np.nan if result.rms_ms is None else result.rms_ms
-    return _Outcome(
-        line.path, line.name * (args.out is not None), picks, stations, layers, misfit, len(result.warnings)
-    )
+    stations, layers = result.stations.velocity.shape if result.stations else (None, None)
+    picks = len(result.picks.x) if result.picks else None
+    name = "" if args.out is None else line.name
+    return _Outcome(line.path, name, picks, stations, layers, result.rms_ms, len(result.warnings))
 
 
 def _outputs(folder: Path, name: str, result: Result, listing: str, figure: "Figure") -> dict[Pathish, str | bytes]:
@@ -196,13 +194,12 @@ def _summary(rows: Sequence[_Outcome], folder: str | None) -> str:
             *(format_number(count, 0) for count in (row.picks, row.stations, row.layers)),
             format_number(row.misfit_ms, 2),
             format_number(row.warnings, 0),
-            f"FAILED: {printable(row.error)}"
-            if row.error
-            else printable(row.outputs) and f"{printable(row.outputs)}.*",
+            "FAILED" if row.error else printable(f"{row.outputs}.*" if row.outputs else "done"),
         ]
         for row in rows
     ]
-    headers = ("file", "picks", "stations", "layers", "misfit, ms", "warnings", "outputs")
+    headers = ("file", "picks", "stations", "layers", "misfit, ms", "warnings", "outcome")
     table = tabulate(cells, headers, disable_numparse=True, colalign=("left", *["right"] * 5, "left"))
-    done = f"{sum(not row.error for row in rows)} of {len(rows)} lines interpreted"
-    return f"{table}\n\n{done}; " + (f"outputs in {folder}" if folder is not None else "--out DIR saves their results")
+    failures = [printable(f"{row.file}: {row.error}") for row in rows if row.error]
+    saved = "--out DIR saves their results" if folder is None else f"outputs are in {folder}"
+    return "\n".join([table, "", *failures, f"{len(rows) - len(failures)} of {len(rows)} lines interpreted; {saved}"])
