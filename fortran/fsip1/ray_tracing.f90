@@ -23,6 +23,7 @@ module fsip1_ray_tracing
     real(wp), allocatable :: x(:)  !< where it crosses each top, from the last layer's base down to the refractor
     real(wp) :: miss = 0  !< how far it passes from the site; the sign tells on which side
     logical :: arrives = .false.  !< whether it reaches the site's layer at all
+    logical :: approaches = .false.  !< whether it then heads towards the site and not away from it
   end type trial_ray
 
   integer, parameter :: fan = 12  !< trial rays on each side of the site
@@ -122,6 +123,7 @@ contains
         b = middle
       end if
     end do
+    if (.not. (a%approaches .or. b%approaches)) return
     ray = timed_path(line, model, shoot, a%x + (b%x - a%x) * a%miss / (a%miss - b%miss))
   end function ray_between
 
@@ -170,11 +172,10 @@ contains
         direction = upward(slope, dot_product(direction, tangent(slope)) * crossing(layer - 1) / crossing(layer))
       end do
     end associate
-    ! The angle to the site, not the distance from it, so that a ray heading away is never taken for a hit.
     point = [shoot%target%x, shoot%target%z] - point
     ray%miss = direction(2) * point(1) - direction(1) * point(2)
     ray%arrives = .true.
-    if (dot_product(direction, point) < 0) ray%miss = sign(norm2(point), ray%miss)
+    ray%approaches = dot_product(direction, point) > 0
   end function trial
 
   !> Carry a point along a direction until it meets the top above it, unless that is more than `limit` away in x.

@@ -7,14 +7,15 @@ module fsip1_time_terms
   private
   public :: shot_shares, entry_shares
 
-  integer, parameter :: rounds = 40
+  integer, parameter :: rounds = 40  !< of averaging a discrepancy
   integer, parameter :: most_sweeps = 100
   real(wp), parameter :: settled = 1.0e-10_wp  !< of the geophone spacing
+  !> The pull of the neighbouring geophones on a shot's share, against 1 for its own picks.
   real(wp), parameter :: tie_weight = 0.15_wp
 
 contains
 
-  !> Each shot's share of its picks' delays; the rest of a delay is the geophone's.
+  !> Each shot's share of its picks' delays, which are given as thicknesses; the rest of a delay is the geophone's.
   !>
   !> Shots and geophones take turns to average what the others leave. That alone would let any constant pass from
   !> all the shots to all the geophones, so a shot is also drawn to the share of the geophones that it stands among.

@@ -5,6 +5,8 @@ FILE is a card deck or a pick file. Picks with no layer get one automatically. F
 
 import argparse
 from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fsip.cli.batch import add_batch_options, run_batch
@@ -12,6 +14,7 @@ from fsip.cli.inputs import add_input_options, input_paths, read_survey
 from fsip.cli.outputs import add_output_options, check_outputs, deliver
 from fsip.cli.parser import positive, whole
 from fsip.methods.fsip1 import LAST_EXIT, interpret
+from fsip.methods.fsip1.refusals import CardError
 from fsip.report.fsip1.listing import fsip1_listing
 from fsip.result import Result
 from fsip.survey import MOST_LAYERS
@@ -54,11 +57,17 @@ def run(args: argparse.Namespace) -> int:
 def interpret_file(path: str, args: argparse.Namespace) -> tuple[Result, Callable[[], str], Callable[[], "Figure"]]:
     """One line's result, and the means to make its listing and its figure."""
     survey = read_survey(path, args)
-    result = interpret(survey, exit=args.exit, layers=args.layers, v1=args.v1)
+    try:
+        result = interpret(survey, exit=args.exit, layers=args.layers, v1=args.v1)
+    except CardError as error:
+        from fsip.formats.card_echo import with_card_shown
+
+        raise with_card_shown(error, error.kind, error.field) from None
+    titled = replace(result, title=result.title or Path(path).name)
 
     def figure() -> "Figure":
         from fsip.report.fsip1.figure import fsip1_figure
 
-        return fsip1_figure(result)
+        return fsip1_figure(titled)
 
-    return result, lambda: fsip1_listing(survey, result, fill=args.fill), figure
+    return result, lambda: fsip1_listing(survey, titled, fill=args.fill), figure

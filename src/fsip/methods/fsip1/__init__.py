@@ -2,17 +2,19 @@
 
 import numpy as np
 
-from fsip.arrays import Floats, require_positive, require_whole
+from fsip.arrays import Flags, Floats, require_positive, require_whole
 from fsip.errors import InputError
 from fsip.methods.assignment import assign_layers
 from fsip.methods.fsip1.layout import Layout
 from fsip.methods.fsip1.refusals import check_layers, failure
 from fsip.methods.fsip1.results import build_result
 from fsip.methods.fsip1.solver import solve
+from fsip.methods.time_terms import shot_distance
 from fsip.result import Result
 from fsip.survey import MOST_LAYERS, UNASSIGNED, UNUSED, Survey
 
 LAST_EXIT = 6
+_WILD_DIRECT = 4.0
 
 
 def interpret(survey: Survey, *, exit: int | None = None, layers: int | None = None, v1: float | None = None) -> Result:
@@ -46,7 +48,7 @@ def interpret(survey: Survey, *, exit: int | None = None, layers: int | None = N
     v1 = None if v1 is None else require_positive(v1, "v1")
     if layers is not None:
         layers = require_whole(layers, "layers", 2, MOST_LAYERS)
-        survey = _without_deeper_picks(survey, layers)
+        survey = _set_aside(survey, survey.layer > layers, f"they are numbered deeper than layer {layers}")
     elif cards:
         layers = max(cards.layers, int(survey.layer.max()))
     layout = Layout.of(survey)
@@ -57,9 +59,9 @@ def interpret(survey: Survey, *, exit: int | None = None, layers: int | None = N
 
 def _with_automatic_layers(survey: Survey, layout: Layout, exit: int, layers: int | None, v1: float | None) -> Result:
     """Layers that nobody chose must not cause a refusal, so fewer are tried."""
-    assigned = assign_layers(survey, layers=layers)
+    assigned = _assigned(survey, layers)
     if layers is None and assigned.layer.max() < 2:
-        assigned = assign_layers(survey, layers=2)
+        assigned = _assigned(survey, 2)
     while True:
         count = int(assigned.layer.max())
         try:
@@ -69,7 +71,19 @@ def _with_automatic_layers(survey: Survey, layout: Layout, exit: int, layers: in
                 raise
             note = f"tried {count} layers, and took fewer: {error.message.partition(';')[0]}"
         survey = survey.replace(notes=(*survey.notes, note))
-        assigned = assign_layers(survey, layers=count - 1)
+        assigned = _assigned(survey, count - 1)
+
+
+def _assigned(survey: Survey, layers: int | None) -> Survey:
+    """V1 is a mean of distance over time, so one time near 0 would ruin it. Such picks are not made direct arrivals."""
+    assigned = assign_layers(survey, layers=layers)
+    direct = np.flatnonzero(assigned.layer == 1)
+    if not direct.size:
+        return assigned
+    velocity = shot_distance(survey)[direct] / survey.time_ms[direct]
+    wild = direct[(velocity > _WILD_DIRECT * np.median(velocity)) & (survey.layer[direct] == UNASSIGNED)]
+    reason = f"as direct arrivals they would be over {_WILD_DIRECT:g} times as fast as most"
+    return _set_aside(assigned, np.isin(np.arange(len(survey)), wild), reason)
 
 
 def _run(survey: Survey, layout: Layout, exit: int, layers: int | None, v1: float | None) -> Result:
@@ -86,12 +100,11 @@ def _run(survey: Survey, layout: Layout, exit: int, layers: int | None, v1: floa
     return build_result(survey, layout, solution, cards, exit)
 
 
-def _without_deeper_picks(survey: Survey, layers: int) -> Survey:
-    deeper = survey.layer > layers
-    if not deeper.any():
+def _set_aside(survey: Survey, chosen: Flags, reason: str) -> Survey:
+    if not chosen.any():
         return survey
-    note = f"set aside {deeper.sum():,} of {len(survey):,} picks: they are numbered deeper than layer {layers}"
-    return survey.replace(layer=np.where(deeper, UNUSED, survey.layer), notes=(*survey.notes, note))
+    note = f"set aside {chosen.sum():,} of {len(survey):,} picks: {reason}"
+    return survey.replace(layer=np.where(chosen, UNUSED, survey.layer), notes=(*survey.notes, note))
 
 
 def _given_velocities(survey: Survey, layout: Layout, layers: int, v1: float | None) -> Floats:

@@ -12,7 +12,8 @@ from fsip.survey import Survey, group_index
 MS_PER_SECOND = 1000.0
 # A shot further than this from every geophone, in spacings, has a node of its own. One between two never does.
 _OWN_NODE = 0.71
-_DECIMALS = 9  # as the deck's reader rounds a shifted x
+_DECIMALS = 9  # so that a place reached through two spreads' shifts is one place
+_SAME_PLACE = 10.0**-_DECIMALS
 
 
 class Sites(NamedTuple):
@@ -48,7 +49,7 @@ class Layout:
         )
         geophones, geophone_of_pick = _distinct(
             [spread, survey.x, survey.y, survey.z, zero, zero],
-            card_geophones[~np.isin(card_geophones[:, 1], survey.station_x)],
+            card_geophones[_distance_to_nearest(survey.station_x, card_geophones[:, 1]) > _SAME_PLACE],
         )
         station_x = np.unique(geophones.x)
         spacing = _spacing(station_x, shots.x)
@@ -91,9 +92,15 @@ def _on_cards(survey: Survey) -> tuple[Floats, Floats, Floats]:
             shots.append((index, x, shot.y, shot.elevation, shot.depth, len(shots)))
             uphole_ms.append(shot.uphole_ms)
         geophones += [(index, round(g.x + spread.shift, _DECIMALS), g.y, g.elevation, 0, 0) for g in spread.geophones]
-    if not np.isin(survey.station_x, [x for _, x, *_ in geophones]).all():
-        shots, geophones = [], []  # the picks have been moved since the deck was read
+    if geophones and not _stands_on(survey, np.array(geophones)):
+        shots, geophones = [], []  # the picks have been moved, or given other topography, since the deck was read
     return np.reshape(shots, (-1, 6)), np.reshape(geophones, (-1, 6)), np.array(uphole_ms, dtype=float)
+
+
+def _stands_on(survey: Survey, geophones: Floats) -> bool:
+    x, ground = _ground(geophones[:, 1], geophones[:, 3])
+    in_line = _distance_to_nearest(x, survey.station_x).max() <= _SAME_PLACE
+    return bool(in_line and np.allclose(np.interp(survey.station_x, x, ground), survey.station_z))
 
 
 def _spacing(station_x: Floats, shot_x: Floats) -> float:

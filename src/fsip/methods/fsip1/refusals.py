@@ -7,6 +7,22 @@ from fsip.errors import InputError
 from fsip.methods.fsip1.solver import NO_VELOCITY, Solution
 from fsip.survey import UNUSED, Survey
 
+_LAYERS_FIELD = 2  # of the control card
+_FIRST_LAYER_FIELD = 5  # of a geophone card
+
+
+class CardError(InputError):
+    """A fault in one field of a deck's card. The method has no card to show, but the command line does."""
+
+    kind: str
+    field: int
+
+    @classmethod
+    def at(cls, survey: Survey, message: str, line: int, kind: str, field: int) -> "CardError":
+        error = cls(message, survey.source, line)
+        error.kind, error.field = kind, field
+        return error
+
 
 def check_layers(survey: Survey, cards: Floats, exit: int) -> None:
     """Refuse a layer that nothing describes, if the run is to get as far as that layer."""
@@ -17,24 +33,22 @@ def check_layers(survey: Survey, cards: Floats, exit: int) -> None:
     counts = np.bincount(survey.layer, minlength=len(cards) + 1)
     for layer in range(2, len(cards) + 1):
         if not counts[layer] and not cards[layer - 1].max(axis=1).all():
-            remedy = "or fewer layers" if layer == len(cards) else "or the deeper layers renumbered"
-            raise _at_card(
-                survey,
-                f"layer {layer} of {len(cards)}: found no picks and no velocity card, expected one of them {remedy}",
-                layer,
-            )
+            remedy = "the deeper layers renumbered" if counts[layer:].any() else "fewer layers"
+            found = f"layer {layer} of {len(cards)}: found no picks and no velocity card"
+            raise _at_control_card(survey, f"{found}, expected one of them, or {remedy}")
     if not counts[2:].any():
-        raise _at_card(survey, "found only direct arrivals, expected some refracted by a deeper layer", 0)
+        raise _at_control_card(survey, "found only direct arrivals, expected some refracted by a deeper layer")
 
 
 def failure(survey: Survey, solution: Solution, cards: Floats) -> InputError:
-    layer = solution.failed_layer
+    """Why the Fortran stopped."""
     if solution.status == NO_VELOCITY:
-        return _no_velocity(survey, layer)
-    upper = int(max(number for number in [1, *np.unique(survey.layer)] if number < layer))
+        return _no_velocity(survey, solution.failed_layer)
+    layer = solution.failed_layer
+    upper = int(survey.layer[survey.layer < layer].max(initial=1))
     above = solution.velocity[upper - 1, :, 0]
-    crossing, along = solution.velocity[layer - 1].T
-    side, below = (1, along) if (along <= above).any() else (0, crossing)
+    side = int((solution.velocity[layer - 1, :, 1] <= above).any())  # 1 along the layer, 0 crossing it
+    below = solution.velocity[layer - 1, :, side]
     spread = int(np.argmax(below <= above))
     given = cards[layer - 1, spread, side] > 0, cards[upper - 1, spread, 0] > 0
     origin = ["given" if is_given else "from its picks" for is_given in given]
@@ -45,30 +59,35 @@ def failure(survey: Survey, solution: Solution, cards: Floats) -> InputError:
     )
     if not any(given):
         return _at_first_pick(survey, f"{message}, so check the layer numbers of the picks", layer)
-    return InputError(message, survey.source, _velocity_card_line(survey, layer if given[0] else upper))
+    blamed, field = (layer, 1 + 2 * spread + side) if given[0] else (upper, 1 + 2 * spread)
+    for card in survey.cards.velocities if survey.cards else ():
+        if card.layer == blamed and (given[0] or card.crossing[spread] == cards[upper - 1, spread, 0]):
+            return CardError.at(survey, message, card.line, "velocity", field)
+    return InputError(message, survey.source)
 
 
 def _no_velocity(survey: Survey, layer: int) -> InputError:
-    count = int(np.sum(survey.layer == layer))
     if layer == 1:
         message = "layer 1: found no direct arrivals, expected some, an uphole time, a velocity card or --v1"
-        return _at_card(survey, message, layer)
+        return _at_control_card(survey, message)
+    count = int(np.sum(survey.layer == layer))
     message = (
-        f"layer {layer}: found {count:,} pick{'s' * (count != 1)} and no velocity from them, expected at least two on "
-        "one side of a shot with the time growing with distance, or a velocity card for every spread"
+        f"layer {layer}: found {count:,} pick{'s' * (count != 1)} and no velocity, expected at least two on one "
+        "side of a shot with the time growing with distance, or a velocity card for every spread"
     )
     return _at_first_pick(survey, message, layer)
 
 
-def _at_card(survey: Survey, message: str, layer: int) -> InputError:
-    """At the layer's velocity card, or else at the control card, which counts the layers."""
-    line = _velocity_card_line(survey, layer) or (survey.cards.line if survey.cards else 0)
-    return InputError(message, survey.source, line)
+def _at_control_card(survey: Survey, message: str) -> InputError:
+    if survey.cards is None:
+        return InputError(message, survey.source)
+    return CardError.at(survey, message, survey.cards.line, "control", _LAYERS_FIELD)
 
 
 def _at_first_pick(survey: Survey, message: str, layer: int) -> InputError:
-    return InputError(message, survey.source, int(survey.line[survey.layer == layer].min()))
-
-
-def _velocity_card_line(survey: Survey, layer: int) -> int:
-    return next((card.line for card in (survey.cards.velocities if survey.cards else ()) if card.layer == layer), 0)
+    picks = np.flatnonzero(survey.layer == layer)
+    first = picks[np.argmin(survey.line[picks])]
+    if survey.cards is None:
+        return InputError(message, survey.source, int(survey.line[first]))
+    column = survey.shot[first] - sum(len(spread.shots) for spread in survey.cards.spreads[: survey.spread[first]])
+    return CardError.at(survey, message, int(survey.line[first]), "geophone", _FIRST_LAYER_FIELD + 2 * int(column))

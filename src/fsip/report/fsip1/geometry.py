@@ -61,8 +61,8 @@ class Geometry:
         columns = [Column("GEO", geophone[first] + 1), self.length("X", survey.x[rows[first]])]
         if with_positions:
             columns += [self.length("Y", survey.y[rows[first]]), self.length("ELEVATION", survey.z[rows[first]])]
-        for shot, values, numbers in zip(shots, table.T, layers.T.tolist(), strict=True):
-            marks = [f" {n}" if known else "" for n, known in zip(numbers, np.isfinite(values), strict=True)]
+        for shot, values, numbers in zip(shots, table.T, layers.T, strict=True):
+            marks = np.where(np.isfinite(values), np.char.mod(" %d", numbers), "").tolist()
             columns.append(Column(f"SHOT {self.shot_names[shot]}\nMS L", values, 2, marks))
         listing.table(columns, keys=2)
 
