@@ -25,7 +25,7 @@ def crp_listing(result: Result) -> str:
     else:
         _windows(listing, result, ", AS GIVEN" if result.details["windows_given"] else ", CHOSEN FROM THE PICKS")
         _sources(listing, result)
-        _station_tables(listing, stations, result.unit)
+        _station_tables(listing, covered_part(stations), result.unit)
     listing.section("DEPTH SECTION")
     print_section(listing, covered_part(stations), unit=result.unit)
     if "spreads" in result.details:
@@ -100,7 +100,7 @@ def _station_tables(listing: Listing, stations: Stations, unit: str) -> None:
     extras = stations.extras
     listing.section("THICKNESSES, DEPTHS AND VELOCITIES")
     listing.table(_section_columns(stations, extras["thickness"], unit))
-    listing.text("THICKNESS N IS THAT OF LAYER N, AND DEPTH N IS TO ITS BASE. A BLANK: NO SHOT PAIR GIVES A VALUE.")
+    listing.text("THICKNESS N IS THAT OF LAYER N, AND DEPTH N IS TO ITS BASE. BLANK OR NOT LISTED: NO PAIR GIVES IT.")
     columns = [_lengths(f"STATION\n{unit.upper()}", stations.x)]
     for index, pairs in enumerate(extras["pairs"].T):
         columns += [

@@ -11,7 +11,7 @@ from fsip.methods.time_terms import Solution, TimeTerms, shot_distance
 from fsip.survey import UNUSED
 
 _STRETCH = 120  # stations; a long line's layers are counted on three stretches of it
-_LEAST_LEAD = 0.02  # the share of its time by which a direct arrival must beat the first head wave
+_LEAST_LEAD = 0.01  # the share of its time by which a direct arrival must beat the first head wave
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +31,8 @@ def find_branches(line: Line, layers: int | None, fewest: int) -> Branches:
     layer = np.zeros(len(line.survey), dtype=np.int64)
     layer[np.flatnonzero(line.usable)[terms.rows]] = solution.layer
     noise = float(1.48 * np.median(np.abs(terms.time_ms - solution.computed_ms)))
-    if len(solution.velocity) > 1 and _nearest_picks_are_refracted(line, solution.velocity[1], noise):
-        layer[layer == 1] = 2
+    if len(solution.velocity) > 1:
+        layer = _settle_nearest(line, layer, solution.velocity[1], noise)
     return Branches(layer, line.band(layer, layer != UNUSED), solution.velocity, noise)
 
 
@@ -71,14 +71,24 @@ def _solve(line: Line, terms: TimeTerms, layers: int | None) -> Solution:
     return terms.settle(np.round(guess).astype(np.int64), max(len(best.velocity), int(terms.given.max())))
 
 
-def _nearest_picks_are_refracted(line: Line, v2: float, noise_ms: float) -> bool:
-    """A line through the origin fits one offset whatever wave it is, so see if the next offset continues it."""
-    if line.channels < 2 or (line.survey.layer == 1).any():
-        return False
+def _settle_nearest(line: Line, layer: Ints, v2: float, noise_ms: float) -> Ints:
+    """A line through the origin fits one offset whatever wave it is. So where the direct wave has only the
+    nearest offset, it must arrive before the head wave that the next offset carries back to it."""
+    if line.channels < 2 or (line.survey.layer == 1).any() or (line.offset[layer == 1] > 1).any():
+        return layer
     times = line.band(line.survey.time_ms, line.usable)
-    lead = times[:, 2] - 1000 * line.spacing / v2 - times[:, 1]
+    # Taking the second offset from both sides cancels the refractor's dip.
+    second = (times[:, 2] + np.concatenate([times[:1, 2], times[:-1, 2]])) / 2
+    lead = second - 1000 * line.spacing / v2 - times[:, 1]
     known = np.isfinite(lead)
     if not known.any():
-        return False
-    doubt = 3 * noise_ms * np.sqrt(2 / known.sum())
-    return bool(lead[known].mean() < max(_LEAST_LEAD * times[known, 1].mean(), doubt))
+        return layer
+
+    def is_clear(total: Floats, count: Floats) -> Flags:
+        return total > np.maximum(_LEAST_LEAD * times[known, 1].mean() * count, 4 * noise_ms * np.sqrt(2 * count))
+
+    lead = np.where(known, lead, 0)
+    if is_clear(lead.sum(), known.sum()):
+        return layer
+    nearby = (np.convolve(values, np.ones(5))[2:-2] for values in (lead, known))
+    return np.where((line.offset == 1) & np.isin(layer, (1, 2)), 2 - is_clear(*nearby)[line.left], layer)

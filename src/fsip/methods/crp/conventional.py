@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -100,13 +99,17 @@ def _seen_from(band: Floats, shot: int, geophones: Ints) -> Floats:
 
 
 def _overlaps(branches: Branches, spread: Spread, layer: int) -> Iterator[tuple[bool, int, int, Window]]:
-    """Each shot pair's longest overlap on the layer, led by what makes it the better choice."""
-    for left, right in combinations(spread.shots, 2):
+    """The overlaps of the end shots and of the off-end shots, led by what makes each the better choice.
+
+    Like Bower, it takes the end shots' reciprocal time as picked, even from a deeper refractor.
+    """
+    far_left, near_left, _, near_right, far_right = spread.shots
+    for left, right, off_end in ((near_left, near_right, False), (far_left, far_right, True)):
         inside = spread.geophones[(spread.geophones > left) & (spread.geophones < right)]
         both = (_seen_from(branches.band, left, inside) == layer) & (_seen_from(branches.band, right, inside) == layer)
         reciprocal = branches.band[left, right - left]
         for start, end in np.flatnonzero(np.diff(both, prepend=False, append=False)).reshape(-1, 2).tolist():
-            if end - start >= _LEAST_OVERLAP and np.isfinite(reciprocal):
+            if end - start >= _LEAST_OVERLAP and (reciprocal == layer if off_end else np.isfinite(reciprocal)):
                 window = Window(right - left + 1, inside[start] - left + 1, end - start)
                 yield bool(reciprocal == layer), end - start, left, window
 
