@@ -56,9 +56,7 @@ def main() -> int:
             rows = np.column_stack([survey.shot_x, survey.x, survey.time_ms])
             np.savetxt(path, rows, "%.2f", ",", header="shot_x,x,time_ms", comments="")
         small, large = process_costs([python("-m", "fsip", "crp", path, "--v1", 700) for path in paths], repeats=2)
-    print(
-        f"      command: {small.seconds:.2f} s, {small.mebibytes:.0f} MiB and {large.seconds:.2f} s, {large.mebibytes:.0f} MiB"
-    )
+    print("      command:", " and ".join(f"{seconds:.2f} s, {size:.0f} MiB" for seconds, size in (small, large)))
     ratios |= {"command, time": large.seconds / small.seconds, "command, memory": large.mebibytes / small.mebibytes}
     held = [report(f"{name}, 10,000 stations over 1,000", ratio, at_most=MOST_RATIO) for name, ratio in ratios.items()]
     return int(not all(held))

@@ -68,7 +68,7 @@ def test_a_missing_pick_costs_only_the_pairs_that_need_it():
 def test_a_gap_in_the_cover_is_reported():
     survey = flat_line(shots=40)
     assert (
-        "no shot pair for layer 2 at x = 200"
+        "no shot pair has the picks for layer 2 at x = 200"
         in fsip.crp(survey.select(survey.shot_x != 200), windows=WINDOW).warnings[0]
     )
 
@@ -164,6 +164,13 @@ def test_a_stray_shot_is_set_aside_with_a_warning():
     result = fsip.crp(survey.replace(shot_x=np.where(survey.shot_x == 0, -5, survey.shot_x)))
     assert_section(result, [10], [500, 2000])
     assert result.warnings == ("1 of 30 shots stand on no station, the first at x = -5; their 16 picks were set aside",)
+
+
+def test_a_moved_geophone_is_set_aside_with_a_warning():
+    survey = flat_line()
+    result = fsip.crp(survey.replace(x=np.where(survey.x == 10, 5, survey.x)), v1=500)
+    assert_section(result, [10], [500, 2000])
+    assert result.warnings[0].startswith("1 of 45 geophones stand on no station, the first at x = 5")
 
 
 def test_conventional_spreads_are_those_of_section_4_1():

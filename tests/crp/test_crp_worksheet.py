@@ -71,9 +71,13 @@ def test_a_row_typed_a_column_out_is_refused(read):
         read(FIGURE_3_2.read_text().replace("\n0,,", "\n0,"))
 
 
-def test_a_repeated_station_is_refused(read):
-    with pytest.raises(InputError, match="found 570 after 570"):
-        read(SYNTHETIC.read_text().replace("570,580", "570,570"))
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [("570,580", "570,570", "line 2, .* found 570 after 570"), ("s,-10", "s,-1O", "line 2, .* station: found '-1O'")],
+)
+def test_a_mistyped_station_is_refused(read, old, new, message):
+    with pytest.raises(InputError, match=message):
+        read(SYNTHETIC.read_text().replace(old, new))
 
 
 def test_the_shipped_line_is_its_model_to_the_nearest_millisecond():

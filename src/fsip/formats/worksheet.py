@@ -73,13 +73,15 @@ def _find_header(sheet: Sheet) -> tuple[Row, int] | None:
     if sheet.delimiter == BLANKS:  # blanks cannot mark an empty cell
         return None
     rows = [row for row in sheet.head if not row.is_comment and any(map(is_number, row.cells))]
-    for row, *below in (rows[at : at + 3] for at in range(min(len(rows), 10))):
+    for row, *below in (rows[at : at + 5] for at in range(min(len(rows), 10))):
         first = next(at for at, cell in enumerate(row.cells) if is_number(cell))
         cells = row.cells[first : first + _CELLS_IN_SAMPLE]
         steps = np.sign(np.diff([value for cell in cells if (value := typed_number(cell)) is not None]))
         in_order = len(steps) + 1 >= _FEWEST_STATIONS and abs(steps.sum()) > 0.7 * (len(cells) - 1)
-        if first and in_order and any(is_number(other.cell(first - 1)) for other in below):
-            return row, first - 1
+        # The shots are one column further left when it is the first station that was mistyped.
+        shots = {at: sum(is_number(other.cell(at)) for other in below) for at in (first - 1, first - 2) if at >= 0}
+        if in_order and any(shots.values()):
+            return row, max(shots, key=shots.__getitem__)
         if len(steps) + 1 >= _FEWEST_STATIONS:
             break
     return None

@@ -51,7 +51,13 @@ def top_velocity(line: Line, branches: Branches) -> tuple[float, list[str]]:
 
 
 def _terms(line: Line, chosen: Flags) -> TimeTerms:
-    return TimeTerms(line.survey.select(chosen))
+    """One nearest pick is held on the direct wave, since a top layer with no picks would be thought unsound."""
+    survey = line.survey.select(chosen)
+    if (survey.layer > 0).any():
+        return TimeTerms(survey)
+    nearest = np.flatnonzero(line.offset[chosen] == line.offset[chosen].min())
+    held = nearest[np.argsort(survey.time_ms[nearest], kind="stable")[len(nearest) // 2]]
+    return TimeTerms(survey.replace(layer=np.where(np.arange(len(survey)) == held, 1, survey.layer)))
 
 
 def _solve(line: Line, terms: TimeTerms, layers: int | None) -> Solution:

@@ -101,7 +101,7 @@ def _shortfalls(line: Line, window: Window, lefts: Ints, found: Interface, layer
         f"{slower} at {{}}; those cells are empty": reached & (found.velocity_pairs == 0),
         f"{slower} in some shot pairs at {{}}; those pairs are left out": (found.velocity_pairs > 0)
         & (found.velocity_pairs < offered),
-        f"missing picks leave no shot pair for layer {layer} at {{}}": between & ~reached,
+        f"no shot pair has the picks for layer {layer} at {{}}": between & ~reached,
         f"layer {layer - 1} comes out with a negative thickness at {{}}; it is taken as 0": found.thickness < 0,
     }
     for message, stations in cases.items():

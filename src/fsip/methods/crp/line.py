@@ -26,7 +26,7 @@ class Line:
     occupied: Flags  # by a geophone or a shot
     shot: Ints  # each pick's stations
     geophone: Ints
-    placed: Flags  # false for a pick whose shot is on no station
+    placed: Flags  # false for a pick whose shot or geophone is on no station
     channels: int  # the greatest offset
     warnings: tuple[str, ...]
 
@@ -51,27 +51,29 @@ class Line:
 
 def lay_out(survey: Survey) -> Line:
     """The geophones fix the stations. Shots may stand on them, or beyond the ends at the same spacing."""
-    spacing, numbers = _number_geophones(survey)
-    beyond = survey.shot_x - np.clip(survey.shot_x, survey.station_x[0], survey.station_x[-1])
-    place = np.interp(survey.shot_x, survey.station_x, numbers) + beyond / spacing
-    placed = np.abs(place - np.round(place)) <= _SLACK
-    warnings = _shots_off_station(survey, placed, spacing)
-    place = np.where(placed, np.round(place), numbers[survey.station])
+    spacing, even, numbers = _number_geophones(survey)
+    known = survey.station_x[even]
+    ends = np.stack([survey.shot_x, survey.x])
+    place = np.interp(ends, known, numbers) + (ends - np.clip(ends, known[0], known[-1])) / spacing
+    on_station = np.abs(place - np.round(place)) <= _SLACK
+    placed = on_station.all(axis=0)
+    warnings = _off_station(survey, ends, on_station, spacing)
+    place = np.where(placed, np.round(place), 0)
 
     first = min(place.min(), 0)
-    stations, channels = max(place.max(), numbers[-1]) - first + 1, np.abs(place - numbers[survey.station]).max()
+    stations, channels = max(place.max(), numbers[-1]) - first + 1, np.abs(place[1] - place[0]).max()
     if stations * (channels + 1) > MOST_CELLS:
         raise InputError(
             f"found {stations:,.0f} stations {spacing:g} apart, with offsets of up to {channels:,.0f} stations; "
             f"expected at most {MOST_CELLS:,} in their product",
             survey.source,
         )
-    shot, at_geophones = (place - first).astype(np.int64), (numbers - first).astype(np.int64)
+    shot, geophone = (place - first).astype(np.int64)
     # Each distinct position counts once, so that a station with one position keeps it to the last bit.
     shot_rows = np.flatnonzero(placed)[np.unique(survey.shot_x[placed], return_index=True)[1]]
 
     def by_station(of_geophones: Floats, of_shots: Floats) -> Floats:
-        found = _means(at_geophones, of_geophones, int(stations))
+        found = _means((numbers - first).astype(np.int64), of_geophones[even], int(stations))
         return np.where(np.isnan(found), _means(shot[shot_rows], of_shots[shot_rows], int(stations)), found)
 
     x, elevation = by_station(survey.station_x, survey.shot_x), by_station(survey.station_z, survey.shot_z)
@@ -82,7 +84,7 @@ def lay_out(survey: Survey) -> Line:
         elevation=across_gaps(elevation),
         occupied=np.isfinite(x),
         shot=shot,
-        geophone=at_geophones[survey.station],
+        geophone=geophone,
         placed=placed,
         channels=int(channels),
         warnings=warnings,
@@ -121,7 +123,8 @@ def _means(index: Ints, values: Floats | Ints, size: int) -> Floats:
     return np.bincount(index, values, size) / np.where(counts, counts, np.nan)
 
 
-def _number_geophones(survey: Survey) -> tuple[float, Floats]:
+def _number_geophones(survey: Survey) -> tuple[float, Flags, Floats]:
+    """The spacing, the geophone positions that keep to it, and their station numbers."""
     if not survey.usable.any():
         raise InputError("found no picks with a time above 0, expected first arrivals", survey.source)
     gaps = np.diff(survey.station_x)
@@ -130,26 +133,37 @@ def _number_geophones(survey: Survey) -> tuple[float, Floats]:
     # Spreads that overlap may give one station two nearly equal positions.
     apart = gaps[gaps > _SLACK * np.quantile(gaps, 0.75, method="lower")]
     typical = float(np.quantile(apart, 0.5, method="lower"))
-    steps = np.round(gaps / typical)
-    for index in np.flatnonzero(np.abs(gaps / typical - steps) > 2 * _SLACK):
-        left, right = survey.station_x[index : index + 2]
+
+    def is_uneven(between: Floats) -> Flags:
+        return np.abs(between / typical - np.round(between / typical)) > 2 * _SLACK
+
+    # A geophone that was moved clear of a rock or a shot is out of step with both its neighbours.
+    uneven = np.concatenate([[True], is_uneven(gaps), [True]])
+    even = ~(uneven[1:] & uneven[:-1])
+    x = survey.station_x[even]
+    for index in np.flatnonzero(is_uneven(np.diff(x))):
         raise InputError(
-            f"found geophones at x = {left:g} and {right:g}, {gaps[index]:g} apart; CRP expects evenly spaced "
-            f"stations, here {typical:g} apart (fsip fit takes any layout)",
+            f"found geophones at x = {x[index]:g} and {x[index + 1]:g}, {x[index + 1] - x[index]:g} apart; CRP "
+            f"expects evenly spaced stations, here {typical:g} apart (fsip fit takes any layout)",
             survey.source,
         )
-    return float(np.ptp(survey.station_x) / steps.sum()), np.concatenate([[0], np.cumsum(steps)])
+    steps = np.round(np.diff(x) / typical)
+    return float(np.ptp(x) / steps.sum()), even, np.concatenate([[0], np.cumsum(steps)])
 
 
-def _shots_off_station(survey: Survey, placed: Flags, spacing: float) -> tuple[str, ...]:
-    strays, shots = np.unique(survey.shot_x[~placed]), np.unique(survey.shot_x)
-    if not strays.size:
-        return ()
-    found = f"{len(strays)} of {len(shots)} shots stand on no station, the first at x = {strays[0]:g}"
-    if 2 * len(strays) > len(shots) or not (survey.usable & placed).any():
-        raise InputError(
-            f"{found}; CRP expects shots on the geophone stations, {spacing:g} apart (fsip fit takes any layout)",
-            survey.source,
-            int(survey.line[np.argmax(~placed)]),
-        )
-    return (f"{found}; their {np.sum(~placed):,} picks were set aside",)
+def _off_station(survey: Survey, ends: Floats, on_station: Flags, spacing: float) -> tuple[str, ...]:
+    warnings = []
+    for name, x, placed in zip(("shots", "geophones"), ends, on_station, strict=True):
+        if placed.all():
+            continue
+        strays, count = np.unique(x[~placed]), len(np.unique(x))
+        found = f"{len(strays)} of {count} {name} stand on no station, the first at x = {strays[0]:g}"
+        if 2 * len(strays) > count or not (survey.usable & on_station.all(axis=0)).any():
+            raise InputError(
+                f"{found}; CRP expects shots and geophones on the same stations, {spacing:g} apart "
+                "(fsip fit takes any layout)",
+                survey.source,
+                int(survey.line[np.argmax(~placed)]),
+            )
+        warnings.append(f"{found}; their {np.sum(~placed):,} picks were set aside")
+    return tuple(warnings)
