@@ -14,7 +14,7 @@ python = import('python').find_installation(pure: false)
 
 # Fused multiply-add and vector maths change the last bits, and printouts must repeat on every machine.
 # -frecursive keeps local arrays off static storage, so that threads can share the core.
-fortran_flags = ['-ffp-contract=off', '-fno-tree-vectorize', '-frecursive']
+fortran_flags = ['-ffp-contract=off', '-fno-tree-vectorize', '-frecursive', '-fno-semantic-interposition']
 if get_option('checked')
   fortran_flags += ['-fcheck=all,no-array-temps', '-g', '-O1', '-finit-real=nan', '-finit-integer=-99999']
 endif

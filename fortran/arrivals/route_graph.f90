@@ -212,8 +212,8 @@ contains
       if (c == mesh%columns) exit
       side = max(layer - 1, 1)
       if (strip_time(mesh, layer, layer, c) < strip_time(mesh, side, layer, c)) side = layer
-      call add(list, link_type(strip_time(mesh, side, layer, c), graph%top_node(layer, c), graph%top_node(layer, c + 1), &
-                          side, .true.))
+      call add(list, link_type(strip_time(mesh, side, layer, c), graph%top_node(layer, c), &
+                               graph%top_node(layer, c + 1), side, .true.))
     end do
   end subroutine link_neighbours
 

@@ -34,7 +34,8 @@ contains
     type(rival_store), intent(inout) :: store
 
     if (.not. allocated(store%search)) then
-      allocate (store%search(size(graph%nodes)), store%first(size(graph%nodes)), store%count(size(graph%nodes)), source=0)
+      allocate (store%search(size(graph%nodes)), source=0)
+      allocate (store%first, store%count, mold=store%search)
       allocate (store%rivals(0))
     end if
     if (size(store%rivals) < most_at_a_node * tree%reached_count) then

@@ -148,6 +148,10 @@ class Survey:
         np.maximum.at(highest, self.station, self.z)
         return frozen((lowest + highest) / 2)
 
+    @property
+    def has_elevations(self) -> bool:
+        return bool(self.z.any() or self.shot_z.any())
+
     @cached_property
     def usable(self) -> Flags:
         """The picks that a method may use: timed after the shot, away from it, and not marked as unused."""

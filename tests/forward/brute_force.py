@@ -44,7 +44,9 @@ def brute_force_ms(model, sensors, step=0.5):
                 rise / run >= np.maximum.accumulate((base[i + 1 :] - tops[a][i]) / run) - 1e-12
             )
             row = legs[a * n + i, b * n + i + 1 : b * n + n]
-            row[:] = np.minimum(row, np.where(clear & (absent[i + 1 :] == absent[i]), np.hypot(run, rise), np.inf) / layer.velocity)
+            row[:] = np.minimum(
+                row, np.where(clear & (absent[i + 1 :] == absent[i]), np.hypot(run, rise), np.inf) / layer.velocity
+            )
     legs = np.minimum(legs, legs.T)
     nodes = np.searchsorted(x, sensors)
     return 1000 * np.array([_dijkstra(legs, node)[nodes] for node in nodes]).ravel()

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,10 @@ def result_to_csv(result: Result) -> str:
     if table is None:
         raise InputError(f"this {result.method} result has no table for --csv; --json saves what it has")
     return columns_to_csv(columns_of(table))
+
+
+def picks_to_csv(result: Result) -> str:
+    return result_to_csv(replace(result, stations=None))
 
 
 def columns_to_csv(columns: Mapping[str, NDArray[Any]]) -> str:

@@ -57,10 +57,14 @@ def render(figure: Figure, suffix: str) -> bytes:
     return content.getvalue()
 
 
+def figure_title(result: Result, method_name: str) -> str:
+    misfit = "" if result.rms_ms is None else f", misfit {result.rms_ms:.2f} ms"
+    return f"{result.title}: {method_name}{misfit}" if result.title else f"{method_name}{misfit}"
+
+
 def section_figure(result: Result, method_name: str) -> Figure:
     """The usual figure: observed and computed times above the section."""
-    misfit = "" if result.rms_ms is None else f", misfit {result.rms_ms:.2f} ms"
-    title = f"{result.title}: {method_name}{misfit}" if result.title else f"{method_name}{misfit}"
+    title = figure_title(result, method_name)
     figure, panels = new_figure(title, (1, 1) if result.picks and result.stations else (1.4,))
     if result.picks:
         draw_times(panels[0], result.picks)
@@ -79,10 +83,10 @@ def draw_times(panel: Axes, picks: Picks) -> None:
     computed = bool(np.isfinite(picks.computed_ms).any())
     timed = np.isfinite(picks.time_ms)
     lines = _branches(picks, picks.computed_ms if computed else picks.time_ms)
-    colour, label = (INK, "Computed") if computed else ("#aaaaaa", "")
+    line_colour, label = (INK, "Computed") if computed else ("#aaaaaa", "")
     width = 0.7 if len(lines) < 60 else 0.35
     panel.add_collection(
-        LineCollection(lines, colors=colour, linewidths=width, label=label, zorder=3, rasterized=heavy)
+        LineCollection(lines, colors=line_colour, linewidths=width, label=label, zorder=3, rasterized=heavy)
     )
     for layer in np.unique(picks.layer[timed]).tolist():
         chosen = timed & (picks.layer == layer)

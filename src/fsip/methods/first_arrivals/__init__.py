@@ -23,7 +23,7 @@ def first_arrivals(model: Model, survey: Survey, *, paths: bool = True, derivati
     takes in direct waves, head waves, diffractions and paths that cut under a bulge, however weak they are.
 
     `result.picks.computed_ms` has the times and `result.picks.layer` the deepest layer that each path reaches.
-    A survey with no elevations (all 0) is draped over the model's ground.
+    A survey with no elevations (all 0) is draped over the model's ground. Cubic tops are sampled as polylines.
 
     Parameters
     ----------
@@ -57,7 +57,9 @@ def first_arrivals(model: Model, survey: Survey, *, paths: bool = True, derivati
     ]
     picks = Picks.of(survey, arrivals.layer, arrivals.time_ms)
     stations = section_at(sampled, survey.station_x)
-    return Result.of("forward", survey, stations=stations, picks=picks, model=model, details=details, warnings=warnings)
+    return Result.of(
+        "forward", survey, stations=stations, picks=picks, model=sampled, details=details, warnings=warnings
+    )
 
 
 def section_at(model: Model, x: Floats) -> Stations:

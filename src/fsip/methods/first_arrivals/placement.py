@@ -16,7 +16,7 @@ def place_sensors(ground: Layer, survey: Survey) -> tuple[Sensors, list[str]]:
     """The sensors, and warnings. A survey with no elevations of its own is draped over the ground."""
     shot_ground, geophone_ground = _highest(ground, survey.shot_x), _highest(ground, survey.x)
     shot_z, z, warnings = survey.shot_z, survey.z, []
-    if not (shot_z.any() or z.any()):
+    if not survey.has_elevations:
         shot_z, z = shot_ground, geophone_ground
         if shot_z.any() or z.any():
             warnings.append("the survey has no elevations, so its shots and geophones stand on the model's ground")

@@ -131,8 +131,8 @@ class Tracer:
     def _find_breaks(self, positions: Floats, closest: float) -> Floats:
         """The sensors, the model's points within their reach, and ever wider steps out to that reach."""
         model_x = np.concatenate([self._top_x, self._knot_x])
-        first = np.clip(model_x.min(), positions[0] - self._reach, positions[0] - self._spacing)
-        last = np.clip(model_x.max(), positions[-1] + self._spacing, positions[-1] + self._reach)
+        first = np.clip(model_x.min(), positions[0] - self._reach, positions[0]) - self._spacing
+        last = np.clip(model_x.max(), positions[-1], positions[-1] + self._reach) + self._spacing
         steps = self._spacing * 4.0 ** np.arange(1, 7)
         others = np.concatenate([model_x, positions[0] - steps, positions[-1] + steps])
         others = others[(others > first) & (others < last)]

@@ -1,0 +1,112 @@
+"""Exact first arrivals through a model, at a file's shots and geophones or at those given."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fsip import formats
+from fsip.arrays import Floats
+from fsip.cli.inputs import add_input_options, input_paths, read_survey
+from fsip.cli.outputs import add_output_options, check_outputs, deliver
+from fsip.cli.parser import not_negative, number, positive, whole
+from fsip.errors import InputError
+from fsip.formats.model_file import read_model
+from fsip.formats.result_table import picks_to_csv
+from fsip.methods.first_arrivals import first_arrivals
+from fsip.methods.first_arrivals.synthetic import lay_out, synthetic_picks
+from fsip.model import Model
+from fsip.report.forward_listing import forward_listing
+from fsip.survey import MOST_PICKS, Survey
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="a model file, or a result file")
+    where = parser.add_argument_group("geometry", "either --like, or --shots and --geophones")
+    where.add_argument("--like", metavar="FILE", help="a deck or pick file; its times, if any, are compared")
+    where.add_argument("--shots", metavar="X,...", type=_positions, help="positions, or ranges as FIRST:LAST:STEP")
+    where.add_argument("--geophones", metavar="X,...", type=_positions, help="likewise, such as 0:115:5")
+    where.add_argument("--shot-depth", metavar="D", type=not_negative, help="depth of every charge (default: 0)")
+    where.add_argument("--max-offset", metavar="D", type=positive, help="record only this far: a roll-along line")
+    made = parser.add_argument_group("synthetic picks")
+    made.add_argument("--out", metavar="FILE2", help="save them with their layers; the name's ending gives the format")
+    made.add_argument("--noise", metavar="MS", type=not_negative, default=0.0, help="add Gaussian noise of this size")
+    made.add_argument("--seed", metavar="N", type=whole(0, 2**32), default=0, help="of the noise (default: 0)")
+    made.add_argument("--round", metavar="MS", type=_step, help="round the times to this step")
+    add_input_options(parser)
+    add_output_options(parser, "the times")
+
+
+def run(args: argparse.Namespace) -> int:
+    inputs = [Path(args.model), *(input_paths(args.like, args) if args.like else [])]
+    kind = None if args.out is None else formats.kind_for(args.out)
+    check_outputs(args, inputs, [args.out])
+    model = read_model(args.model)
+    survey = _survey(model, args)
+    try:
+        result = first_arrivals(model, survey, paths=args.json is not None or args.plot is not None)
+    except InputError as error:
+        raise error.within(args.model) from None
+    assert result.picks is not None
+
+    saved = {}
+    made = synthetic_picks(survey, result, noise_ms=args.noise, seed=args.seed, step_ms=args.round)
+    if args.noise or args.round:
+        result = replace(result, picks=replace(result.picks, time_ms=made.time_ms))
+    if kind is not None:
+        saved[args.out], losses = formats.render_survey(made, kind)
+        result = replace(result, warnings=(*result.warnings, *losses))
+
+    def figure() -> "Figure":
+        from fsip.report.forward_figure import forward_figure
+
+        return forward_figure(result)
+
+    return deliver(
+        args,
+        result,
+        inputs,
+        listing=lambda: forward_listing(result),
+        figure=figure,
+        table=lambda: picks_to_csv(result),
+        more=saved,
+    )
+
+
+def _survey(model: Model, args: argparse.Namespace) -> Survey:
+    planned = [args.shots, args.geophones, args.shot_depth, args.max_offset]
+    if args.like is not None:
+        if any(option is not None for option in planned):
+            raise InputError("found --like with other geometry flags, expected one or the other")
+        return read_survey(args.like, args, need_times=False)
+    if args.shots is None or args.geophones is None:
+        raise InputError("found no geometry, expected --like FILE, or both --shots and --geophones")
+    if args.topography or args.time_unit:
+        raise InputError("found --topography or --time-unit, expected them only with --like")
+    survey = lay_out(model, args.shots, args.geophones, shot_depth=args.shot_depth or 0.0, max_offset=args.max_offset)
+    return survey.replace(unit=args.unit or "m", title=Path(args.model).name)
+
+
+def _step(text: str) -> float:
+    if (step := positive(text)) < 1e-9:
+        raise argparse.ArgumentTypeError(f"found {text!r}, expected a step of at least 1e-9")
+    return step
+
+
+def _positions(text: str) -> Floats:
+    positions = []
+    for part in text.split(","):
+        values = list(map(number, part.split(":")))
+        if len(values) == 1:
+            values += [values[0], 1.0]
+        if len(values) != 3 or values[2] <= 0 or not 0 <= (values[1] - values[0]) / values[2] < MOST_PICKS:
+            expected = f"a position, or FIRST:LAST:STEP going up in fewer than {MOST_PICKS:,} steps"
+            raise argparse.ArgumentTypeError(f"found {part!r}, expected {expected}")
+        first, last, step = values
+        positions.append(np.round(first + step * np.arange(int((last - first) / step + 1e-9) + 1), 9))
+    return np.concatenate(positions)
