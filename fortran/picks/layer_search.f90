@@ -9,7 +9,7 @@ module layer_search
 
   integer, parameter :: rounds_per_step = 8
   !> Few picks fix the top layer's velocity, and a free one would swallow the refractor below it.
-  real(wp), parameter :: direct_stiffness = 100
+  real(wp), parameter :: direct_stiffness = 200
   !> Each refractor's slowness is held between these shares of the slowness above it.
   real(wp), parameter :: slowness_shares(2) = [0.02_wp, 0.9_wp]
 
@@ -72,7 +72,7 @@ contains
         members(found) = i
       end do
       if (found > 0 .and. k == 1) then
-        call fit_direct_wave(picks, members(:found), weight, chain, direct_stiffness * stiffness, terms(k))
+        call fit_direct_wave(picks, members(:found), weight, chain, direct_stiffness, terms(k))
       else if (found > 0) then
         terms(k)%burial_factor = sqrt(max(terms(1)%slowness**2 - terms(k)%slowness**2, 0.0_wp))
         call fit_head_wave(picks, members(:found), weight, chain, stiffness, above * slowness_shares, terms(k))

@@ -1,25 +1,23 @@
 """Automatic layer assignment: which layer each first arrival travelled in."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from fsip.arrays import Floats, Ints, require_whole
+from fsip.arrays import Ints, require_whole
 from fsip.methods.time_terms import Solution, TimeTerms
 from fsip.survey import MOST_LAYERS, UNASSIGNED, UNUSED, Survey
 
 _MOST_CHOSEN = 5
 _LEAST_CONTRAST = 1.25  # between the velocities of layers that nobody asked for
-_LEAST_GAIN = 0.85  # one more layer must bring the misfit down to this share
+_LEAST_GAIN = 0.15  # the share of the misfit that one more layer must remove
+_SHARP_CONTRAST = 1.5  # layers this distinct need only a gain that chance would not give
+_SHARP_GAIN = 0.05
 _MISFIT_FLOOR = 0.005  # of the median time; time terms are no better than this on exact picks
 _FEWEST_HEAD_WAVES = 3
-
-
-class Assignment(NamedTuple):
-    survey: Survey
-    velocity: Floats  # of each layer
-    computed_ms: Floats  # for each pick
+# Stiff terms tell rival assignments apart best; loose ones then place the breaks under dip and structure.
+_SEARCH_STIFFNESS = (100.0, 20.0, 5.0)
+_POLISH_STIFFNESS = (1.0, 0.1, 0.01)
 
 
 def assign_layers(survey: Survey, *, layers: int | None = None) -> Survey:
@@ -35,43 +33,52 @@ def assign_layers(survey: Survey, *, layers: int | None = None) -> Survey:
     layers : how many layers to find, the top one included. By default, as many as the picks clearly show.
         If they cannot support this many, the result has fewer and a note says so.
     """
-    return assign_with_times(survey, layers, always_fit=False).survey
-
-
-def assign_with_times(survey: Survey, layers: int | None, *, always_fit: bool = True) -> Assignment:
-    """`assign_layers`, with the time terms' velocities and times. `always_fit` gives them for users' layers too."""
     if layers is not None:
         layers = require_whole(layers, "layers", 1, MOST_LAYERS)
     layer = np.where(survey.usable, survey.layer, UNUSED)
     notes = list(_set_aside(survey))
-    open_count = int(np.sum(layer == UNASSIGNED))
-    velocity, computed = np.empty(0), np.full(len(survey), np.nan)
-    if open_count or (always_fit and layer.any()):
+    if open_count := int(np.sum(layer == UNASSIGNED)):
         terms = TimeTerms(survey)
-        solution = choose_layers(terms, layers)
-        layer[terms.rows], computed[terms.rows], velocity = solution.layer, solution.computed_ms, solution.velocity
-        notes += _chosen(solution, layers, open_count, survey.unit) if open_count else []
-    assigned = survey.replace(layer=layer, notes=(*survey.notes, *notes)) if notes else survey
-    return Assignment(assigned, velocity, computed)
+        solution = _polished(terms, _search(terms, layers))
+        layer[terms.rows] = solution.layer
+        notes += _chosen(solution, layers, open_count, survey.unit)
+    return survey.replace(layer=layer, notes=(*survey.notes, *notes)) if notes else survey
 
 
-def choose_layers(terms: TimeTerms, layers: int | None) -> Solution:
+def _search(terms: TimeTerms, layers: int | None) -> Solution:
     """Add layers one at a time: up to `layers`, or else while each earns its place."""
     fewest = max(int(terms.given.max()), 1)
-    best = min((terms.settle(guess, fewest) for guess in _even_guesses(terms, fewest)), key=_misfit)
+    best = min((terms.settle(guess, fewest, _SEARCH_STIFFNESS) for guess in _even_guesses(terms, fewest)), key=_misfit)
     for count in range(fewest + 1, (layers or _MOST_CHOSEN) + 1):
         guesses = [*_even_guesses(terms, count), *_split_guesses(terms, best)]
-        sound = [found for guess in guesses if _is_sound(terms, found := terms.settle(guess, count))]
+        settled = (terms.settle(guess, count, _SEARCH_STIFFNESS) for guess in guesses)
+        sound = [found for found in settled if _is_sound(terms, found)]
         if layers is None:
             sound = [found for found in sound if _earns_its_place(terms, found, best)]
         if not sound:
             break
-        best = min(sound, key=_misfit)
+        # A faint contrast that fits better is usually one refractor, cut in two where its velocity changes.
+        best = min([found for found in sound if _contrast(found) >= _LEAST_CONTRAST] or sound, key=_misfit)
+    return best
+
+
+def _polished(terms: TimeTerms, best: Solution) -> Solution:
+    """Loosen the terms once, and further while their stiffness, not noise, is what keeps the misfit up."""
+    for step, stiffness in enumerate(_POLISH_STIFFNESS):
+        looser = terms.settle(best.layer, len(best.velocity), [stiffness])
+        if not _is_sound(terms, looser) or (step and looser.misfit_ms > best.misfit_ms / 2):
+            break
+        best = looser
     return best
 
 
 def _misfit(solution: Solution) -> float:
     return solution.misfit_ms
+
+
+def _contrast(solution: Solution) -> float:
+    """The least ratio of a layer's velocity to the one above."""
+    return float(np.fmin.reduce(solution.velocity[1:] / solution.velocity[:-1], initial=np.inf))
 
 
 def _even_guesses(terms: TimeTerms, count: int) -> Iterator[Ints]:
@@ -102,8 +109,12 @@ def _is_sound(terms: TimeTerms, solution: Solution) -> bool:
 
 def _earns_its_place(terms: TimeTerms, deeper: Solution, before: Solution) -> bool:
     floor = _MISFIT_FLOOR * terms.typical_ms
-    gain = np.hypot(deeper.misfit_ms, floor) / np.hypot(before.misfit_ms, floor)
-    return bool(gain <= _LEAST_GAIN and not (deeper.velocity[1:] < _LEAST_CONTRAST * deeper.velocity[:-1]).any())
+    gain = 1 - np.hypot(deeper.misfit_ms, floor) / np.hypot(before.misfit_ms, floor)
+    beyond_chance = gain >= max(_SHARP_GAIN, 1 / np.sqrt(len(deeper.layer)))
+    contrast = _contrast(deeper)
+    return bool(
+        (gain >= _LEAST_GAIN and contrast >= _LEAST_CONTRAST) or (beyond_chance and contrast >= _SHARP_CONTRAST)
+    )
 
 
 def _set_aside(survey: Survey) -> Iterator[str]:

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from fsip.arrays import Flags, Floats, Ints
-from fsip.methods.assignment import assign_with_times
+from fsip.methods.assignment import assign_layers
 from fsip.methods.reciprocity import FEWEST_PAIRS, ReciprocalPairs, pick_error_ms, reciprocal_pairs, robust_sigma
+from fsip.methods.time_terms import TimeTerms
 from fsip.result import Picks, Result
 from fsip.survey import UNASSIGNED, Survey, group_index
 
@@ -20,7 +21,8 @@ _LEAST_OUTLIER = 0.05  # of the median time
 
 def check_picks(survey: Survey, *, layers: int | None = None) -> Result:
     """Assign layers and check the picks. Nothing is changed or removed: the findings are warnings and details."""
-    assigned, velocity, computed = assign_with_times(survey, layers)
+    assigned = assign_layers(survey, layers=layers)
+    velocity, computed = _time_term_fit(assigned)
     used = assigned.usable
     typical = float(np.median(survey.time_ms[used])) if used.any() else 0.0
     shot_ids, shot = np.unique(group_index(survey.shot_x, survey.shot), return_inverse=True)
@@ -39,6 +41,17 @@ def check_picks(survey: Survey, *, layers: int | None = None) -> Result:
     automatic = used & (survey.layer == UNASSIGNED)
     picks = Picks.of(survey, assigned.layer, computed, automatic=automatic, outlier_ms=spike, line=survey.line)
     return Result.of("picks", assigned, picks=picks, details=details, warnings=_findings(ranked, details, spike))
+
+
+def _time_term_fit(survey: Survey) -> tuple[Floats, Floats]:
+    """Each layer's velocity and each pick's time, with the layers as they stand."""
+    computed = np.full(len(survey), np.nan)
+    if not survey.usable.any():
+        return np.empty(0), computed
+    terms = TimeTerms(survey)
+    solution = terms.settle(terms.given, int(terms.given.max()))
+    computed[terms.rows] = solution.computed_ms
+    return solution.velocity, computed
 
 
 def _shot_table(survey: Survey) -> dict[str, Any]:

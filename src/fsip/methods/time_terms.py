@@ -1,5 +1,6 @@
 """Picks laid out for the time-term search in fortran/picks, free of row order, origin and length unit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,6 @@ from fsip.arrays import Floats, Ints
 from fsip.survey import Survey, group_index
 
 _MOST_KNOTS_SPANNED = 48  # by one pick; it bounds the width of the normal matrix
-_STIFFNESS_STEPS = np.array([100.0, 10.0, 1.0])
 _KNEE = 0.04  # of the median time
 _RELIEF_DAMPING = 0.05
 
@@ -54,8 +54,11 @@ class TimeTerms:
         self._columns = np.asfortranarray([time, self.distance, relief, survey.shot_depth[rows] / self._length])
         self._branch_start = np.flatnonzero(np.diff(self.branch, prepend=-1))
 
-    def settle(self, guess: Ints, layers: int) -> Solution:
-        """Alternate between time terms and earliest arrivals, from a guess at each pick's layer."""
+    def settle(self, guess: Ints, layers: int, stiffness: Sequence[float] = (1.0,)) -> Solution:
+        """Alternate between time terms and earliest arrivals, from a guess at each pick's layer.
+
+        It settles at each `stiffness` in turn: the weight, in picks, of the change in delay between geophones.
+        """
         layer, slowness, computed, cost = _core.picks_bridge.settle(
             layers,
             self._columns,
@@ -64,7 +67,7 @@ class TimeTerms:
             self.given,
             self._link,
             self._relief_damping,
-            _STIFFNESS_STEPS,
+            stiffness,
             _KNEE,
             np.where(self.given > 0, self.given, guess),
         )
