@@ -8,6 +8,8 @@ module layer_search
   public :: settle_layers
 
   integer, parameter :: rounds_per_step = 8
+  real(wp), parameter :: blunder = 10  !< in knees; a pick that misses by more costs no more
+  real(wp), parameter :: late = 3  !< in median times
   !> Few picks fix the top layer's velocity, and a free one would swallow the refractor below it.
   real(wp), parameter :: direct_stiffness = 200
   !> Each refractor's slowness is held between these shares of the slowness above it.
@@ -15,7 +17,7 @@ module layer_search
 
 contains
 
-  !> Picks come branch by branch (one side of one shot), each in order of offset.
+  !> Picks come branch by branch (one side of one shot), each in order of offset. Their median time is 1.
   pure subroutine settle_layers(picks, branch_start, given, chain, stiffness, knee, layer, slowness, computed, cost)
     type(placed_pick), intent(in) :: picks(:)
     integer, intent(in) :: branch_start(:)  !< each branch's first pick, then one past the last pick
@@ -27,14 +29,16 @@ contains
     real(wp), intent(out) :: slowness(:), computed(:), cost
 
     type(layer_terms) :: terms(size(slowness))
-    real(wp), allocatable :: weight(:), miss(:)
+    real(wp), allocatable :: weight(:), old_weight(:), miss(:)
     integer, allocatable :: before(:)
     integer :: step, round, branch
 
-    allocate (weight(size(picks)), source=1.0_wp)
+    ! Before there are residuals, only a time far beyond the typical can be told for a blunder.
+    allocate (weight, source=min(late / picks%time, 1.0_wp)**2)
     do step = 1, size(stiffness)
       do round = 1, rounds_per_step
         before = layer
+        old_weight = weight
         call fit_layers(picks, layer, weight, chain, stiffness(step), terms)
         do branch = 1, size(branch_start) - 1
           associate (first => branch_start(branch), last => branch_start(branch + 1) - 1)
@@ -42,11 +46,12 @@ contains
           end associate
         end do
         miss = abs(picks%time - computed)
-        weight = knee / max(miss, knee)
-        if (count(layer /= before) <= size(picks) / 500) exit
+        weight = knee / max(miss, knee) * blunder * knee / max(miss, blunder * knee)
+        if (count(layer /= before) <= size(picks) / 500 .and. maxval(abs(weight - old_weight)) < 0.3_wp) exit
       end do
     end do
     slowness = terms%slowness
+    miss = min(miss, blunder * knee)
     cost = sum(merge(miss**2, knee * (2 * miss - knee), miss <= knee)) + sum(terms%penalty)
   end subroutine settle_layers
 

@@ -12,7 +12,7 @@ _MOST_CHOSEN = 5
 _LEAST_CONTRAST = 1.25  # between the velocities of layers that nobody asked for
 _LEAST_GAIN = 0.15  # the share of the misfit that one more layer must remove
 _SHARP_CONTRAST = 1.5  # layers this distinct need only a gain that chance would not give
-_SHARP_GAIN = 0.05
+_SHARP_GAIN = 0.075
 _MISFIT_FLOOR = 0.005  # of the median time; time terms are no better than this on exact picks
 _FEWEST_HEAD_WAVES = 3
 # Stiff terms tell rival assignments apart best; loose ones then place the breaks under dip and structure.
@@ -53,12 +53,12 @@ def _search(terms: TimeTerms, layers: int | None) -> Solution:
         guesses = [*_even_guesses(terms, count), *_split_guesses(terms, best)]
         settled = (terms.settle(guess, count, _SEARCH_STIFFNESS) for guess in guesses)
         sound = [found for found in settled if _is_sound(terms, found)]
-        if layers is None:
-            sound = [found for found in sound if _earns_its_place(terms, found, best)]
-        if not sound:
+        earned = [found for found in sound if _earns_its_place(terms, found, best)]
+        if not (earned or (layers and sound)):
             break
         # A faint contrast that fits better is usually one refractor, cut in two where its velocity changes.
-        best = min([found for found in sound if _contrast(found) >= _LEAST_CONTRAST] or sound, key=_misfit)
+        distinct = [found for found in sound if _contrast(found) >= _LEAST_CONTRAST]
+        best = min(earned or distinct or sound, key=_misfit)
     return best
 
 

@@ -15,6 +15,7 @@ from fsip.survey import UNASSIGNED, Survey, group_index
 _SHIFT_SIGMAS = 4
 _LEAST_SHIFT = 0.02  # of the median time
 _MOST_SHIFTED = 50
+_AGREEING = 0.75  # the share of its pairs that must show at least half of a shot's shift
 _OUTLIER_SIGMAS = 5
 _LEAST_OUTLIER = 0.05  # of the median time
 
@@ -120,7 +121,10 @@ def _trigger_shifts(pairs: ReciprocalPairs, count: int, least_ms: float) -> dict
     for _ in range(_MOST_SHIFTED):
         trusted = ~shifted[other]
         shift = _medians(shot[trusted], excess[trusted], count)
-        size = np.where(shifted, 0.0, np.nan_to_num(np.abs(shift)))
+        # A trigger moves every pair; a fault beside the shot moves only those that cross it.
+        agreeing = np.bincount(shot[trusted], (excess * shift[shot] > shift[shot] ** 2 / 2)[trusted], count)
+        common = agreeing >= _AGREEING * np.bincount(shot[trusted], minlength=count)
+        size = np.where(common & ~shifted, np.nan_to_num(np.abs(shift)), 0.0)
         worst = int(size.argmax())
         rest = trusted & ~shifted[shot] & (shot != worst) & (other != worst)
         if rest.sum() < 2 * FEWEST_PAIRS or size[worst] <= max(_SHIFT_SIGMAS * robust_sigma(error[rest]), least_ms):

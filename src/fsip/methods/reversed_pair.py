@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsip.arrays import Flags, Floats, Ints, as_floats
+from fsip.arrays import LARGEST_VALUE, Flags, Floats, Ints, as_floats
 from fsip.errors import InputError
 from fsip.methods.time_terms import shot_distance
-from fsip.model import Layer, Model
+from fsip.model import SLOWEST, Layer, Model
 from fsip.survey import Survey, group_index
 
 MOST_SHOTS = 5_000  # to choose among, since every pair is weighed
@@ -74,8 +74,10 @@ def direct_picks(survey: Survey, forward: Branch, reverse: Branch) -> Flags:
 def direct_velocity(survey: Survey, direct: Flags) -> float:
     """From the least-squares line through the origin."""
     distance, time = shot_distance(survey)[direct], survey.time_ms[direct]
-    if not distance @ time > 0:
-        raise InputError("found no direct arrival (layer 1) to give V1; expected one, or --v1", survey.source)
+    if not direct.any():
+        raise InputError("found no direct arrival (layer 1) to give V1; expected one, or --v1")
+    if not SLOWEST * (distance @ time) < 1000 * (distance @ distance) < LARGEST_VALUE * (distance @ time):
+        raise InputError("the direct arrivals give no possible velocity; check the units of length and time")
     return float(1000 * (distance @ distance) / (distance @ time))
 
 
@@ -116,9 +118,9 @@ def _named_shots(survey: Survey, shots: ArrayLike) -> Floats:
     found = known[np.abs(known - wanted[:, None]).argmin(axis=1)]
     # Positions are typed as the listing rounds them.
     for x in wanted[np.abs(found - wanted) > 0.1 * station_spacing(survey)]:
-        raise InputError(f"found no shot at x = {x:g}, expected one of {_listed(known)}", survey.source)
+        raise InputError(f"found no shot at x = {x:g}, expected one of {_listed(known)}")
     if found[0] == found[1]:
-        raise InputError(f"found the shot at x = {found[0]:g} twice, expected a reversed pair", survey.source)
+        raise InputError(f"found the shot at x = {found[0]:g} twice, expected a reversed pair")
     return np.sort(found)
 
 
@@ -128,7 +130,7 @@ def _reach(survey: Survey, shot: Ints, chosen: Flags) -> _Reach:
     ids, start, count = np.unique(shot[rows], return_index=True, return_counts=True)
     if len(ids) > MOST_SHOTS:
         message = f"found {len(ids):,} shots, expected at most {MOST_SHOTS:,} to choose a pair from; give --shots"
-        raise InputError(message, survey.source)
+        raise InputError(message)
     first, last = rows[start], rows[start + count - 1]
     return _Reach(ids, survey.shot_x[first], survey.station[first], survey.station[last])
 
@@ -168,7 +170,6 @@ def _no_pair(survey: Survey, refractor: int, forward: Flags, reverse: Flags, nam
         mend = "name other --shots" if named else "add a shot at the other end, or check the layers with fsip picks"
     return InputError(
         f"no reversed pair: found {found}; expected head waves from two shots fired toward each other ({mend})",
-        survey.source,
     )
 
 

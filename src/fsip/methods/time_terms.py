@@ -12,6 +12,7 @@ from fsip.survey import Survey, group_index
 _MOST_KNOTS_SPANNED = 48  # by one pick; it bounds the width of the normal matrix
 _KNEE = 0.04  # of the median time
 _RELIEF_DAMPING = 0.05
+_SMALLEST = 1e-9  # time or length to scale by; it keeps absurd input from overflowing
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,15 +43,15 @@ class TimeTerms:
         self.branch = branch[rows]
         self.given = np.maximum(survey.layer[rows], 0)
         self.time_ms = survey.time_ms[rows]
-        self.typical_ms = float(np.median(self.time_ms))
+        self.typical_ms = max(float(np.median(self.time_ms)), _SMALLEST)
 
-        self._length = float(np.median(distance[rows])) or 1.0
+        self._length = max(float(np.median(distance[rows])), _SMALLEST)
         self.distance = np.maximum(distance[rows] / self._length, 1e-6)
         x = np.stack([survey.shot_x[rows], survey.x[rows]])
         z = np.stack([survey.shot_z[rows], survey.z[rows]])
         self._place, self._link = _knots(x)
         relief, self._relief_damping = _relief(self._place, x / self._length, z / self._length, self._link)
-        time = np.maximum(self.time_ms / self.typical_ms, 1e-9)
+        time = np.maximum(self.time_ms / self.typical_ms, _SMALLEST)
         self._columns = np.asfortranarray([time, self.distance, relief, survey.shot_depth[rows] / self._length])
         self._branch_start = np.flatnonzero(np.diff(self.branch, prepend=-1))
 

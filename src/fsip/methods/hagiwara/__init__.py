@@ -112,7 +112,7 @@ class _Pair:
     def _read(self, xy: float, v2: float | None) -> Readings:
         a, b = self.forward, self.reverse
         readings = read_curves(self.survey, a, b, xy, self.cover.v1, v2)
-        if (count := np.sum(~readings.bridged)) < 2:
+        if (count := int(np.sum(~readings.bridged))) < 2:
             mend = "a smaller --xy" if xy else "shots farther apart or beyond the ends; fsip dip needs no overlap"
             raise InputError(
                 f"no overlap: the head waves run from x = {a.x[0]:g} to {a.x[-1]:g} for the shot at {a.shot_x:g}, "
