@@ -43,7 +43,7 @@ SAVED = {
     "grouped the German way": TABLE.replace(",", ";").replace(".", ",").replace("1020", "1.020,0"),
     "grouped the French way": TABLE.replace(",", ";").replace(".", ",").replace("1020", "1\u202f020"),
     "a typographic minus": TABLE.replace("-", "\u2212"),
-    "a long preamble": "sep=,\n" + "Operator: A, B\nshot time 10:30\n\n" * 5 + TABLE,
+    "a long preamble": "sep=,\n" + "Operator: A B\nshot time 10:30\n\n" * 5 + TABLE,
     "blank rows and edges": "\n,,,\n".join(f",{line},," for line in TABLE.splitlines()),
     "rows and columns reversed": "\n".join(",".join(row[::-1]) for row in [ROWS[0], *ROWS[:0:-1]]),
     "numpy's savetxt": "# " + TABLE.replace(",", " "),
@@ -55,6 +55,7 @@ SAVED = {
     "comments and a footer": TABLE.replace("\n45.5,0", "\n# reverse shot\n45.5,0") + "End of data\n",
     "each shot named once": TABLE.replace("-5,10", ",10").replace("45.5,10", ",10"),
     "a pandas index": "\n".join(f"{at - 1 if at else ''},{line}" for at, line in enumerate(TABLE.splitlines())),
+    "rival columns": "pick,distance," + TABLE.replace("\n", "\n7,5,", 5),
     "a code fence": f"```csv\n{TABLE}```\n",
     "xlsx": workbook(notes=[["Line 3"]], picks=NUMBER_ROWS),
     "xlsx with numbers as text": workbook(picks=[[], ["Line 3"], *ROWS]),
@@ -176,10 +177,11 @@ def test_y_is_the_elevation_without_z_and_an_offset_with_it(read):
         (TABLE.replace("10.25", "10,25"), 2, "decimal commas"),
         (TABLE.replace(",", " ").replace(" 101 22", " 22"), 3, "4 values"),
         (TABLE.replace(",", ";").replace(".", ",").replace("1020", "1.020"), 4, "1.02 or 1020"),
-        (TABLE.replace(",z,", ",Time (s),"), 1, "two columns"),
+        (TABLE.replace(",z,", ",Time ms,"), 1, "two columns"),
         (TABLE + "x,shot_x,z,time_ms,layer\n" + BODY, 7, "header"),
         (TABLE.replace("shot_x", "offset"), 1, "shot's x"),
         ("shot_lat,shot_lon,lat,lon,time_ms\n1,2,3,4,5\n", 1, "UTM"),
+        ("shot,x,time_ms\n1,10,20\n2,10,30\n", 1, "numbered from 1"),
         (HEADER, 1, "no picks"),
     ],
 )
@@ -191,6 +193,10 @@ def test_what_cannot_be_read_is_refused_with_its_line(refusal, text, line, said)
 
 def test_a_second_sheet_of_numbers_is_mentioned(read):
     assert read(workbook(north=NUMBER_ROWS, south=NUMBER_ROWS)).notes == ("read the sheet 'north', and not 'south'",)
+
+
+def test_a_workbooks_bad_cell_is_named(refusal):
+    assert refusal(workbook(picks=[*ROWS, [0, 5, 100, "late"]])).message.startswith("cell D7, time: found 'late'")
 
 
 def test_a_damaged_workbook_is_refused(refusal):

@@ -12,7 +12,7 @@ def _synonyms(**spellings: str) -> dict[str, str]:
 
 
 _UNITS = _synonyms(
-    m="m meter meters metre metres",
+    m="m masl meter meters metre metres",
     ft="ft feet foot",
     km="km",
     cm="cm",
@@ -44,7 +44,9 @@ _QUANTITIES = _synonyms(
     number="number no nr num id index",
 )
 _FILLERS = frozenset(
-    _synonyms(filler="of the in at point first travel observed obs picked ground surface coord coordinate utm")
+    _synonyms(
+        filler="of the in at point first travel observed obs picked ground surface coord coordinate utm along line profile horizontal asl amsl msl"
+    )
 )
 _WORDS = _UNITS.keys() | _OWNERS.keys() | _QUANTITIES.keys() | _FILLERS
 _LONGEST_HEADING = 60

@@ -44,6 +44,7 @@ class RawPicks:
             self.columns |= on_line
             self.notes.append(note)
         self._fill_blanks()
+        self._mark_invalid()
         self._convert_times(options.time_unit, unit)
         return options.survey(
             self.sheet, self.columns | {"extras": extras}, title=self.title, unit=unit, notes=self.notes
@@ -81,9 +82,6 @@ class RawPicks:
             columns[name] = np.nan_to_num(columns[name], nan=_WHERE_BLANK[name])
         if "spread" in columns:
             columns["spread"] = _ranks(columns["spread"])
-        if "valid" in columns and (rejected := columns.pop("valid") == 0).any():
-            self.notes.append(f"picks marked as not valid are not used: {self.where(rejected)}")
-            columns["layer"] = np.where(rejected, UNUSED, columns.get("layer", UNASSIGNED))
         for name in ("z", "shot_z"):
             if name in columns and np.isnan(columns[name]).all():
                 del columns[name]
@@ -93,6 +91,14 @@ class RawPicks:
             if name in columns and (blank := np.isnan(columns[name])).any():
                 columns[name] = np.where(blank, self._ground_at(columns[position], name), columns[name])
                 self.notes.append(f"{name} is blank on {self.where(blank)}, and was taken from the elevations given")
+
+    def _mark_invalid(self) -> None:
+        rejected = self.columns.pop("valid", np.ones(1)) == 0
+        if rejected.all() and "layer" not in self.columns:
+            self.notes.append("every pick is marked as not valid, so the marks were taken as never set")
+        elif rejected.any():
+            self.notes.append(f"picks marked as not valid are not used: {self.where(rejected)}")
+            self.columns["layer"] = np.where(rejected, UNUSED, self.columns.get("layer", UNASSIGNED))
 
     def _ground_at(self, positions: Floats, name: str) -> Floats:
         """Elevations between those given. Where a shot and a geophone share an x, `name`'s own kind counts."""

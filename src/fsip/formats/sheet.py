@@ -21,6 +21,7 @@ from fsip.survey import MOST_PICKS
 BLANKS = " "  # as a delimiter: any run of blanks and tabs
 COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # not a spreadsheet's #N/A or #DIV/0!
 _DELIMITERS = ("\t", ";", "|", ",")
+_WORKBOOK = "xlsx"
 _HEAD_ROWS = 200
 _CELLS_IN_SAMPLE = 50
 _ROWS_AT_ONCE = 500  # few enough to be freed before the garbage collector looks at them
@@ -145,6 +146,10 @@ class Sheet:
         cells = split_cells(text, self.delimiter)
         if index is None or index >= len(cells) or not cells[index]:
             return InputError(message, self.source, line, None, text)
+        if self.encoding == _WORKBOOK:
+            from fsip.formats.workbook import cell_name
+
+            return InputError(f"cell {cell_name(line, index)}, {message}", self.source, line)
         for cell in cells[:index]:
             start = max(start, text.find(cell, start) + len(cell))
         start = text.find(cells[index], start)
@@ -193,7 +198,7 @@ def read_sheet(path: str | PathLike[str]) -> Sheet:
         from fsip.formats.workbook import workbook_lines
 
         lines, notes = workbook_lines(data, source)
-        return Sheet(source, lines, "\t", notes=notes)
+        return Sheet(source, lines, "\t", _WORKBOOK, notes)
     text, encoding = decode(data, source)
     del data
     lines = split_lines(text, source)
@@ -229,7 +234,8 @@ def _quoted_cells(text: str, delimiter: str) -> list[str]:
 
 def _delimiter_of(lines: list[str]) -> str:
     """The delimiter that yields the most numbers."""
-    sample = [text[:1000] for text in islice((text for text in lines if text.strip()), _HEAD_ROWS)]
+    top = [text[:1000] for text in islice((text for text in lines if text.strip()), _HEAD_ROWS)]
+    sample = [text for text in top if re.match(r"\W*\d", text)] or top  # a long preamble must not outvote the rows
 
     def cells(delimiter: str) -> list[str]:
         rows = (split_cells(text, delimiter) for text in sample if delimiter == BLANKS or delimiter in text)

@@ -14,6 +14,7 @@ from fsip.formats.sheet import BLANKS, Row, Sheet, quoted
 from fsip.formats.table_header import Header, as_title, find_header, title_above
 from fsip.survey import UNITS, Survey
 
+_NOT_READ = ("degrees", "shot", "geophone")
 _EXPECTED = "the columns shot_x, x and time_ms (or time_s)"
 
 
@@ -40,6 +41,7 @@ def read(sheet: Sheet, options: Options) -> Survey:
     picks.convert_lengths(units)
     if not len(columns["line"]):
         raise sheet.error("found a header and no picks, expected a row for each pick below it", header.row)
+    _refuse_numbering(sheet, header, places, columns)
     _require_positions(picks, places, options.need_times)
     if len(picks.columns["line"]):
         _place_y(picks)
@@ -98,13 +100,9 @@ def _missing(names: set[str], need_times: bool) -> list[str]:
 
 def _places(sheet: Sheet, header: Header, notes: list[str]) -> dict[str, int]:
     """The index of each column that is used."""
-    places: dict[str, int] = {}
-    for index, (name, _) in enumerate(header.headings):
-        if name in places and name not in ("number", "degrees", "shot", "geophone"):
-            both = f"{quoted(header.row.cells[places[name]])} and {quoted(header.row.cells[index])}"
-            raise sheet.error(f"found two columns for {name}, {both}; expected one", header.row, index)
-        if name:
-            places.setdefault(name, index)
+    places = {name: _column_for(name, sheet, header) for name in sorted(header.names - {"number"})}
+    if "x" in places and "dist" in header.row.cells[places["x"]].lower():
+        notes.append(f"{quoted(header.row.cells[places['x']])} was taken as x along the line, not as the offset")
     if not places.keys() >= set(MAP_COLUMNS):
         places = {name: index for name, index in places.items() if name not in MAP_COLUMNS}
         for alone, name in (("shot", "shot_x"), ("geophone", "x")):
@@ -115,9 +113,33 @@ def _places(sheet: Sheet, header: Header, notes: list[str]) -> dict[str, int]:
     if "degrees" in places and _missing(set(places), need_times=False):
         message = "found latitude and longitude, expected distances, or map coordinates such as UTM"
         raise sheet.error(message, header.row, places["degrees"])
-    places = {name: index for name, index in places.items() if name not in ("number", "degrees", "shot", "geophone")}
+    places = {name: index for name, index in places.items() if name not in _NOT_READ}
     notes += header.unused(places.values())
     return places
+
+
+def _column_for(name: str, sheet: Sheet, header: Header) -> int:
+    """Of several columns that may mean `name`, the one with our own spelling, or else the one with a unit."""
+    cells = [cell.lower().replace(" ", "_") for cell in header.row.cells]
+    ranks = {
+        at: (cells[at].partition("_(")[0] in (name, f"{name}_ms"), heading.unit is not None)
+        for at, heading in enumerate(header.headings)
+        if heading.name == name
+    }
+    first, *rivals = (at for at, rank in ranks.items() if rank == max(ranks.values()))
+    if rivals and name not in _NOT_READ:
+        both = f"{quoted(header.row.cells[first])} and {quoted(header.row.cells[rivals[0]])}"
+        raise sheet.error(f"found two columns for {name}, {both}; expected one", header.row, rivals[0])
+    return first
+
+
+def _refuse_numbering(sheet: Sheet, header: Header, places: dict[str, int], columns: dict[str, Floats]) -> None:
+    """A column headed only "shot" or "geophone" that runs 1, 2, 3 counts them, and does not place them."""
+    for name in sorted({"shot_x", "x"} & places.keys()):
+        heading, values = header.headings[places[name]], np.unique(columns[name][~np.isnan(columns[name])])
+        if heading.name != name and not heading.unit and np.array_equal(values, np.arange(len(values)) + 1):
+            message = f"found {heading.name}s numbered from 1, expected their positions in a column named {name}"
+            raise sheet.error(message, header.row, places[name])
 
 
 def _require_positions(picks: RawPicks, places: dict[str, int], need_times: bool) -> None:

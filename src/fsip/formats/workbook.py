@@ -44,6 +44,11 @@ def workbook_bytes(rows: Iterable[Sequence[str | float | None]]) -> bytes:
     return content.getvalue()
 
 
+def cell_name(row: int, index: int) -> str:
+    """Such as B12."""
+    return f"{_openpyxl('').utils.get_column_letter(index + 1)}{row}"
+
+
 def _openpyxl(source: str) -> Any:
     try:
         return import_module("openpyxl")
