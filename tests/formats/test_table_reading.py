@@ -182,6 +182,7 @@ def test_y_is_the_elevation_without_z_and_an_offset_with_it(read):
         (TABLE.replace("shot_x", "offset"), 1, "shot's x"),
         ("shot_lat,shot_lon,lat,lon,time_ms\n1,2,3,4,5\n", 1, "UTM"),
         ("shot,x,time_ms\n1,10,20\n2,10,30\n", 1, "numbered from 1"),
+        ("x,elevation,depth_1,velocity_1,velocity_2\n0,0,6,300,1600\n4,0,7,300,1600\n", 1, "shot's x"),
         (HEADER, 1, "no picks"),
     ],
 )

@@ -43,12 +43,12 @@ _QUANTITIES = _synonyms(
     unit="unit units",
     number="number no nr num id index",
 )
-_FILLERS = frozenset(
-    _synonyms(
-        filler="of the in at point first travel observed obs picked ground surface coord coordinate utm along line profile horizontal asl amsl msl"
-    )
+_FILLERS = _synonyms(
+    of_times="first travel observed obs picked",
+    of_places="point ground surface coord coordinate utm along line profile horizontal asl amsl msl",
+    of_grammar="of the in at from",
 )
-_WORDS = _UNITS.keys() | _OWNERS.keys() | _QUANTITIES.keys() | _FILLERS
+_WORDS = _UNITS.keys() | _OWNERS.keys() | _QUANTITIES.keys() | _FILLERS.keys()
 _LONGEST_HEADING = 60
 
 
@@ -62,6 +62,15 @@ class Heading(NamedTuple):
 def unit_named(text: str) -> str | None:
     """The unit that `text` is, with or without brackets."""
     return _UNITS.get(_folded(text).lower().strip("()[]. "))
+
+
+def may_name_a_shot(text: str) -> bool:
+    """Whether the words around a heading's number fit a column of times, as in "shot at 12 m" but not "depth_1"."""
+    meanings = _QUANTITIES | _OWNERS
+    words = _words(re.sub(r"\d+", " ", text[:_LONGEST_HEADING]))
+    known = [meanings[word] for word in words if word in meanings and len(word) > 1]
+    strange = [word for word in words if word not in _WORDS and len(word) > 1]
+    return set(known) <= {"shot", "time", "x"} and (bool(known) or not strange)
 
 
 def heading_of(text: str) -> Heading:

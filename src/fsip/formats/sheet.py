@@ -246,6 +246,8 @@ def _delimiter_of(lines: list[str]) -> str:
         return BLANKS
     counts = {delimiter: sum(map(is_number, cells(delimiter))) for delimiter in present}
     best = max(present, key=counts.__getitem__)
+    if best != "," and min(text.count(best) for text in sample) == max(2, *(text.count(best) for text in sample)):
+        return best
     # Blanks win only where they part numbers from each other, and not words in a column of remarks.
     run_together = any(len(words := cell.split()) > 1 and all(map(is_number, words)) for cell in cells(best))
     return BLANKS if run_together and sum(map(is_number, cells(BLANKS))) > counts[best] else best

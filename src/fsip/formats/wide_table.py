@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fsip.arrays import Floats
-from fsip.formats.headings import METRES, heading_of, unit_named
+from fsip.formats.headings import METRES, heading_of, may_name_a_shot, unit_named
 from fsip.formats.numerals import is_number, typed_number
 from fsip.formats.options import Options
 from fsip.formats.raw_picks import RawPicks
@@ -103,7 +103,7 @@ def _shot_columns(header: Header, shot_x: Row | None) -> list[int]:
     if shot_x:
         return [at for at, cell in enumerate(shot_x.cells) if cell and at > _x_column(header)]
     cells = enumerate(header.row.cells)
-    return [at for at, cell in cells if _NUMBER.search(cell)]
+    return [at for at, cell in cells if _NUMBER.search(cell) and may_name_a_shot(cell)]
 
 
 def _positions(sheet: Sheet, header: Header, shots: list[int]) -> Floats:
