@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsip.arrays import Flags, Floats, Ints
-from fsip.methods.assignment import choose_layers
+from fsip.methods.assignment import assign_layers
 from fsip.methods.crp.line import Line
 from fsip.methods.time_terms import Solution, TimeTerms, shot_distance
-from fsip.survey import UNUSED
+from fsip.survey import UNUSED, Survey
 
 _STRETCH = 120  # stations; a long line's layers are counted on three stretches of it
 _LEAST_LEAD = 0.01  # the share of its time by which a direct arrival must beat the first head wave
@@ -24,7 +24,7 @@ class Branches:
 
 def find_branches(line: Line, layers: int | None, fewest: int) -> Branches:
     """`layers` layers, or else as many as the picks show; `fewest`, if they show fewer and can support that many."""
-    terms = _terms(line, line.usable)
+    terms = TimeTerms(_anchored(line, line.usable))
     solution = _solve(line, terms, layers)
     if layers is None and len(solution.velocity) < fewest:
         solution = _solve(line, terms, fewest)
@@ -50,31 +50,34 @@ def top_velocity(line: Line, branches: Branches) -> tuple[float, list[str]]:
     ]
 
 
-def _terms(line: Line, chosen: Flags) -> TimeTerms:
+def _anchored(line: Line, chosen: Flags) -> Survey:
     """One nearest pick is held on the direct wave, since a top layer with no picks would be thought unsound."""
     survey = line.survey.select(chosen)
     if (survey.layer > 0).any():
-        return TimeTerms(survey)
+        return survey
     nearest = np.flatnonzero(line.offset[chosen] == line.offset[chosen].min())
     held = nearest[np.argsort(survey.time_ms[nearest], kind="stable")[len(nearest) // 2]]
-    return TimeTerms(survey.replace(layer=np.where(np.arange(len(survey)) == held, 1, survey.layer)))
+    return survey.replace(layer=np.where(np.arange(len(survey)) == held, 1, survey.layer))
 
 
 def _solve(line: Line, terms: TimeTerms, layers: int | None) -> Solution:
     starts = np.unique(line.left[line.usable])
     if len(starts) <= 4 * _STRETCH:
-        return choose_layers(terms, layers)
+        guess = assign_layers(_anchored(line, line.usable), layers=layers).layer
+    else:
+        guess = _layers_by_offset(line, starts, layers)
+    return terms.settle(guess[terms.rows], int(max(guess.max(), terms.given.max())))
+
+
+def _layers_by_offset(line: Line, starts: Ints, layers: int | None) -> Ints:
+    """For each usable pick, the layer that is typical of its offset on the stretch that shows the most layers."""
     samples = []
     for middle in (len(starts) * sixths // 6 for sixths in (3, 1, 5)):
-        inside = (
-            line.usable & (line.left >= starts[middle - _STRETCH // 2]) & (line.left < starts[middle + _STRETCH // 2])
-        )
-        sample = _terms(line, inside)
-        samples.append((choose_layers(sample, layers), line.offset[inside][sample.rows]))
-    best, offsets = max(samples, key=lambda sample: len(sample[0].velocity))
-    # Sorting both pairs each offset with the layer that is typical of it.
-    guess = np.interp(line.offset[line.usable][terms.rows], np.sort(offsets), np.sort(best.layer))
-    return terms.settle(np.round(guess).astype(np.int64), max(len(best.velocity), int(terms.given.max())))
+        first, last = starts[middle - _STRETCH // 2], starts[middle + _STRETCH // 2]
+        inside = line.usable & (line.left >= first) & (line.left < last)
+        samples.append((assign_layers(_anchored(line, inside), layers=layers).layer, line.offset[inside]))
+    layer, offsets = max(samples, key=lambda sample: sample[0].max())
+    return np.round(np.interp(line.offset[line.usable], np.sort(offsets), np.sort(layer))).astype(np.int64)
 
 
 def _settle_nearest(line: Line, layer: Ints, v2: float, noise_ms: float) -> Ints:
