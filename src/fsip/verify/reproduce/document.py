@@ -1,0 +1,165 @@
+"""The reproductions as headings, paragraphs and tables, whatever they are then written in."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fsip.verify.reproduce import Reproduction
+from fsip.verify.reproduce.claims import MEANINGS, Claim, Outcome
+from fsip.verify.reproduce.study import Table
+
+TITLE = "Published results beside ours"
+_PREFACE = (
+    "The copies of the papers that we had keep their text and tables, but no figures, printouts or plates. So little "
+    "can be reproduced number for number, and each row says how much it shows. Our values are computed on every run. "
+    "Where a row has several, a verdict of agreement needs every one of them to agree."
+)
+_MOST_LISTED = 3
+VERDICT = "Verdict"
+
+
+class Heading(NamedTuple):
+    text: str
+
+
+class Notes(NamedTuple):
+    texts: Sequence[str]
+
+
+Block = Heading | Notes | Table | str
+
+
+def opening() -> Iterator[Block]:
+    yield _PREFACE
+    yield Table("", [VERDICT, "Meaning"], list(MEANINGS.items()))
+
+
+def chapter(reproduction: Reproduction) -> Iterator[Block]:
+    paper = reproduction.study.paper
+    yield Heading(paper.name)
+    yield paper.citation
+    yield paper.introduction
+    yield from _claims("The paper's claims", "Published", reproduction.claims, 1)
+    if reproduction.ours:
+        yield from _claims(
+            "Checks of our own, not the paper's", "Expected", reproduction.ours, len(reproduction.claims) + 1
+        )
+    yield from reproduction.tables
+    if paper.remarks:
+        yield "Also worth knowing:"
+        yield Notes(paper.remarks)
+
+
+def summary(reproductions: Sequence[Reproduction]) -> Iterator[Block]:
+    yield Heading("Summary")
+    counts = [(each.study.paper.name, Counter(outcome.verdict for outcome in each.claims)) for each in reproductions]
+    rows = [[name, *(str(count[verdict]) for verdict in MEANINGS)] for name, count in counts]
+    yield Table("The papers' claims by verdict; our own checks are not counted", ["Paper", *MEANINGS], rows)
+    changes = list(changes_of(reproductions))
+    yield "These verdicts are no longer the recorded ones:" if changes else "Every verdict is the recorded one."
+    if changes:
+        yield Notes(changes)
+
+
+def changes_of(reproductions: Sequence[Reproduction]) -> Iterator[str]:
+    for reproduction in reproductions:
+        for outcome in reproduction.changed:
+            yield (
+                f"{reproduction.study.paper.name}, {outcome.claim.where}: {outcome.claim.claim}: recorded as "
+                f"{outcome.claim.recorded}, now {outcome.verdict} (ours: {_ours(outcome)})"
+            )
+
+
+def as_json(reproductions: Sequence[Reproduction]) -> dict[str, Any]:
+    papers = {
+        each.key: {
+            "citation": each.study.paper.citation,
+            "claims": [_row_as_json(outcome) for outcome in each.claims],
+            "our_checks": [_row_as_json(outcome) for outcome in each.ours],
+            "tables": [table._asdict() for table in each.tables],
+        }
+        for each in reproductions
+    }
+    as_recorded = not any(each.changed for each in reproductions)
+    return {"format": "fsip-reproduction", "version": 1, "as_recorded": as_recorded, "papers": papers}
+
+
+def _row_as_json(outcome: Outcome) -> dict[str, Any]:
+    keys = ("claim", "where", "published", "unit", "tolerance", "within", "recorded", "note")
+    found = {"ours": outcome.values, "verdict": outcome.verdict, "failure": outcome.failure or None}
+    return {key: getattr(outcome.claim, key) for key in keys} | found
+
+
+def _claims(title: str, source: str, outcomes: Sequence[Outcome], first: int) -> Iterator[Block]:
+    rows = [
+        [
+            str(number),
+            each.claim.claim,
+            each.claim.where,
+            _published(each.claim),
+            _ours(each),
+            _tolerance(each.claim),
+            _verdict(each),
+        ]
+        for number, each in enumerate(outcomes, start=first)
+    ]
+    yield Table(title, ["Row", "Claim", "Where", source, "Ours", "Tolerance", VERDICT], rows)
+    yield Notes(
+        [f"Row {number}. {each.claim.note}" for number, each in enumerate(outcomes, start=first) if each.claim.note]
+    )
+
+
+def _verdict(outcome: Outcome) -> str:
+    return (
+        outcome.verdict if outcome.as_recorded else f"{outcome.verdict}; CHANGED, recorded as {outcome.claim.recorded}"
+    )
+
+
+def _published(claim: Claim) -> str:
+    if claim.published is None:
+        return _range(claim, *claim.within or (None, None))
+    if isinstance(claim.published, str):
+        return claim.published
+    values = np.ravel(claim.published)
+    if len(values) > _MOST_LISTED:
+        return _with_unit(f"{len(values)} values, {values.min():,g} to {values.max():,g}", claim)
+    return _with_unit(", ".join(f"{value:,g}" for value in values), claim)
+
+
+def _ours(outcome: Outcome) -> str:
+    claim, values = outcome.claim, outcome.values
+    if outcome.failure or not claim.measure:
+        return outcome.failure and f"none: {outcome.failure}"
+    agreeing = f" ({claim.agrees(values).sum()} of {len(values)} agree)"
+    if values.dtype.kind == "U":
+        return " or ".join(dict.fromkeys(values.tolist())) + agreeing
+    if np.shape(claim.published) != values.shape:
+        span = " to ".join(dict.fromkeys(_number(value, claim) for value in (values.min(), values.max())))
+        return _with_unit(span, claim) + agreeing * (len(values) > 1)
+    if len(values) <= _MOST_LISTED:
+        return _with_unit(", ".join(_number(value, claim) for value in values), claim)
+    return _with_unit(f"off by at most {_number(np.abs(values - claim.published).max(), claim)}", claim) + agreeing
+
+
+def _tolerance(claim: Claim) -> str:
+    if not claim.measure:
+        return ""
+    if claim.within is None:
+        return _with_unit(f"{claim.tolerance:g}", claim) if claim.tolerance else "exact"
+    return "within that" if claim.published is None else _range(claim, *claim.within)
+
+
+def _range(claim: Claim, low: float | None, high: float | None) -> str:
+    return _with_unit(
+        f"at most {high}" if low is None else f"at least {low}" if high is None else f"{low} to {high}", claim
+    )
+
+
+def _number(value: float, claim: Claim) -> str:
+    return f"{round(float(value), claim.decimals) + 0.0:,.{claim.decimals}f}"  # adding 0 turns -0.0 into 0.0
+
+
+def _with_unit(text: str, claim: Claim) -> str:
+    return f"{text} {claim.unit}".rstrip()

@@ -1,0 +1,133 @@
+"""Syed and Hirasawa's faulted model, and the numbers that they give for the Toki line."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fsip import formulas
+from fsip.arrays import Floats
+from fsip.methods import dip, hagiwara
+from fsip.model import Layer, Model
+from fsip.report.listing import format_number
+from fsip.result import Result
+from fsip.survey import Survey
+from fsip.verify.reproduce.study import Illustration, Study, Table, geometry, mean_velocity, picked, section_of
+
+_SAME_TIME_MS = 1e-3
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A level refractor, thrown down to the right in the middle of a line whose ground slopes at both ends."""
+
+    depth: float
+    throw: float
+    v1: float
+    v2: float
+    ground: list[list[float]]
+    shots: list[float]
+    interval: float
+
+    @property
+    def middle(self) -> float:
+        return (self.shots[0] + self.shots[-1]) / 2
+
+    @cached_property
+    def model(self) -> Model:
+        step = [[self.middle, -self.depth], [self.middle, -self.depth - self.throw]]
+        return Model([Layer(self.ground, self.v1), Layer(step, self.v2)])
+
+    @cached_property
+    def survey(self) -> Survey:
+        geophones = np.arange(self.shots[0], self.shots[-1] + self.interval / 2, self.interval)
+        return picked(self.model, geometry(self.model, self.shots, geophones, "m"))
+
+    @cached_property
+    def interpreted(self) -> Result:
+        return hagiwara.hagiwara(self.survey, shots=[self.shots[0], self.shots[-1]])
+
+    @property
+    def refractor(self) -> tuple[Floats, Floats]:
+        """Hagiwara's section as x and elevation, where it has a depth."""
+        x, depth = section_of(self.interpreted)
+        return x[np.isfinite(depth)], (self.model.layers[0].elevation_at(x) - depth)[np.isfinite(depth)]
+
+    @cached_property
+    def _first_shot(self) -> Survey:
+        """Its head waves, which start on the upthrown side."""
+        return self.survey.select((self.survey.shot_x == self.shots[0]) & (self.survey.layer == 2))
+
+    def diffractions(self) -> int:
+        """The first arrivals beyond the fault that have the time of a wave spreading from its upper corner."""
+        picks = self._first_shot
+        to_corner = formulas.delay_time(picks.shot_z + self.depth, self.v1, self.v2)
+        to_corner += 1000 * (self.middle - picks.shot_x) / self.v2
+        time = to_corner + 1000 * np.hypot(picks.x - self.middle, picks.z + self.depth) / self.v1
+        reach = self.depth * np.tan(np.radians(formulas.critical_angle(self.v1, self.v2)))
+        return int(np.sum((np.abs(picks.time_ms - time) < _SAME_TIME_MS) & (picks.x > self.middle + reach)))
+
+    def throw_from_step(self) -> float:
+        """From the step between the last head wave before the fault and the last of all, at one elevation."""
+        picks = self._first_shot
+        reduced = picks.time_ms - 1000 * picks.x / self.v2 - formulas.elevation_correction(picks.z, self.v1, self.v2)
+        return float(formulas.fault_throw(reduced[-1] - reduced[picks.x < self.middle][-1], self.v1, self.v2))
+
+    def sharpest_drop(self) -> float:
+        return float(-np.diff(self.refractor[1]).min())
+
+    def whole_drop(self) -> float:
+        """Between the medians of the section on the two sides."""
+        x, z = self.refractor
+        return float(np.median(z[x < self.middle]) - np.median(z[x > self.middle]))
+
+
+class SyedHirasawa(Study):
+    @cached_property
+    def faults(self) -> list[Fault]:
+        line = self.inputs["fault"]
+        return [
+            Fault(depth, throw, **line["published"], **line["chosen"]) for depth, throw in line["depths_and_throws"]
+        ]
+
+    def plane_bed(self, name: str) -> float:
+        toki = self.inputs["toki"]
+        return dip.dip(v1=toki["v1"], down=(toki["down"], 0), up=(toki["up"], 0)).details[name]
+
+    def hagiwara_velocity(self) -> float:
+        """On straight branches of their apparent velocities. The intercept does not enter the velocity."""
+        toki = self.inputs["toki"]
+        length = toki["shots_apart"]
+        x = np.linspace(0, length, 25)[1:-1]
+        forward = toki["chosen_intercept_ms"] + 1000 * x / toki["down"]
+        reciprocal = toki["chosen_intercept_ms"] + 1000 * length / toki["down"]
+        times = np.concatenate([forward, reciprocal - 1000 * x / toki["up"]])
+        survey = Survey(np.repeat([0, length], len(x)), np.tile(x, 2), times, layer=2)
+        return mean_velocity(hagiwara.hagiwara(survey, v1=toki["v1"], reciprocal_ms=reciprocal), layer=2)
+
+    def diffractions(self) -> list[int]:
+        return [fault.diffractions() for fault in self.faults]
+
+    def share_of_throw(self, name: str) -> list[float]:
+        return [100 * getattr(fault, name)() / fault.throw for fault in self.faults]
+
+    def tables(self) -> Iterator[Table]:
+        header = ["Depth", "Throw", "Diffractions", "Throw from the time step", "Hagiwara: sharpest drop", "Whole drop"]
+        rows = [
+            [f"{fault.depth:g}", f"{fault.throw:g}", str(fault.diffractions())]
+            + [
+                format_number(value, 1)
+                for value in (fault.throw_from_step(), fault.sharpest_drop(), fault.whole_drop())
+            ]
+            for fault in self.faults
+        ]
+        yield Table("The faulted model on every trial, in metres", header, rows)
+
+    def illustrations(self) -> Iterator[Illustration]:
+        from fsip.verify.reproduce.figures import recovered_sections
+
+        fault = self.faults[len(self.faults) // 2]
+        title = f"A fault of {fault.throw:g} m throw at {fault.depth:g} m"
+        figure = recovered_sections(title, fault.model, fault.survey, {"Hagiwara": fault.interpreted})
+        yield Illustration(f"{title}: exact first arrivals, and Hagiwara's section from the end shots.", figure)

@@ -1,0 +1,125 @@
+"""Thienprasert's Models 1 to 7, built from their descriptions, and the decks that go with them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fsip import formulas
+from fsip.arrays import Floats
+from fsip.cards import Cards, GeophoneCard, ShotCard, SpreadCard, VelocityCard
+from fsip.methods import fsip1
+from fsip.model import Layer, Model
+from fsip.result import Result
+from fsip.survey import Survey
+from fsip.verify.reproduce.study import picked, section_of
+
+_CARD_DECIMALS = 1  # of a time in ms
+_BULGE_POINTS = 53
+_BULGE_WIDTH = 0.14  # of the line's length, out to where the bulge has 1/e of its height
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One model, with one choice of what the thesis does not give.
+
+    Each spread has a shot one interval off either end, and the next spread starts at its last shot.
+    """
+
+    number: int
+    geophones: int
+    interval: float
+    v1: list[float]  # one velocity, or those before and after the change
+    v2: list[float]
+    depth: float  # at the first shot, or at the crest of a bulge
+    change_at: float = 0.0  # where a velocity changes
+    dip: float = 0.0
+    throw: float = 0.0
+    bulge: float = 0.0
+    spreads: int = 1
+    by_formula: bool = False  # each spread's times are those of its own level layers, as if they had no end
+
+    @classmethod
+    def all_of(cls, number: int, description: Mapping[str, Any]) -> list["Trial"]:
+        ((lost, choices),) = description["tried"].items()
+        return [cls(number, **description["published"], **description["chosen"], **{lost: value}) for value in choices]
+
+    @property
+    def spread_length(self) -> float:
+        return (self.geophones + 1) * self.interval
+
+    @property
+    def middle(self) -> float:
+        return self.spreads * self.spread_length / 2
+
+    @property
+    def changes_sideways(self) -> bool:
+        return len(self.v1) + len(self.v2) > 2
+
+    @cached_property
+    def model(self) -> Model:
+        length = 2 * self.middle
+        if self.bulge:
+            x = np.linspace(0, length, _BULGE_POINTS)
+            depth = self.depth + self.bulge * (1 - np.exp(-(((x - self.middle) / (_BULGE_WIDTH * length)) ** 2)))
+        else:
+            x = np.array([0, self.middle, self.middle, length])
+            depth = self.depth + x * np.tan(np.radians(self.dip)) + self.throw * np.array([0, 0, 1, 1])
+        v1, v2 = (np.array(v[0] if len(v) == 1 else [[self.change_at, side] for side in v]) for v in (self.v1, self.v2))
+        return Model([Layer([[0.0, 0.0], [length, 0.0]], v1), Layer(np.column_stack([x, -depth]), v2)])
+
+    @cached_property
+    def survey(self) -> Survey:
+        count = self.geophones
+        spread = np.repeat(np.arange(self.spreads), 2 * count)
+        shot = np.repeat(np.arange(2 * self.spreads), count)
+        x = spread * self.spread_length + np.tile(self._geophones, 2 * self.spreads)
+        layout = Survey((spread + shot % 2) * self.spread_length, x, spread=spread, shot=shot, unit="ft")
+        if not self.by_formula:
+            return picked(self.model, layout, _CARD_DECIMALS)
+        times = formulas.travel_times(layout.x - layout.shot_x, [self.depth], self.model.velocity_at(layout.x))
+        return layout.replace(time_ms=times.min(axis=1).round(_CARD_DECIMALS), layer=times.argmin(axis=1) + 1)
+
+    @property
+    def overlap(self) -> int:
+        """How many geophones have a head wave from both shots. Elsewhere, delay times have to be extrapolated."""
+        return int(np.sum(np.bincount(self.survey.station[self.survey.layer == 2]) == 2))
+
+    @cached_property
+    def with_cards(self) -> Result:
+        """A spread's card has the layer's velocity there; where that changes within the spread, the mean of the two."""
+        each = [v if len(v) == self.spreads else [sum(v) / len(v)] * self.spreads for v in (self.v1, self.v2)]
+        cards = tuple(VelocityCard(layer, tuple(v), tuple(v)) for layer, v in enumerate(each, start=1))
+        return fsip1.interpret(self.survey.replace(cards=Cards(2, self._spread_cards, cards)))
+
+    @cached_property
+    def without_cards(self) -> Result:
+        return fsip1.interpret(self.survey.replace(cards=Cards(2, self._spread_cards)))
+
+    @property
+    def true_depth(self) -> Floats:
+        return self.model.depth_at(self.survey.station_x)[:, 0]
+
+    def misses(self, result: Result) -> Floats:
+        """Recovered less true depth under each geophone."""
+        return section_of(result)[1] - self.true_depth
+
+    def error(self, result: Result) -> float:
+        """The mean miss of either sign, in per cent of the mean depth."""
+        return float(100 * np.abs(self.misses(result)).mean() / self.true_depth.mean())
+
+    def shallowness(self, result: Result) -> float:
+        """How much too shallow the mean depth is, in per cent."""
+        return float(-100 * self.misses(result).mean() / self.true_depth.mean())
+
+    @property
+    def _geophones(self) -> Floats:
+        return self.interval * np.arange(1.0, self.geophones + 1)
+
+    @property
+    def _spread_cards(self) -> tuple[SpreadCard, ...]:
+        shots = (ShotCard("A", 0, 0), ShotCard("B", 0, self.spread_length))
+        geophones = tuple(GeophoneCard(number, 0, x) for number, x in enumerate(self._geophones, start=1))
+        return tuple(SpreadCard(str(k + 1), k * self.spread_length, shots, geophones) for k in range(self.spreads))
