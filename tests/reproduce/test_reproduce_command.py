@@ -18,7 +18,7 @@ def edit(tmp_path, monkeypatch):
     """Change a copy of one of a paper's files, and have the command read the copy."""
 
     def apply(paper, name, old, new):
-        folder = shutil.copytree(shipped_file(paper, ""), tmp_path / paper)
+        folder = shutil.copytree(shipped_file(paper, "published.json").parent, tmp_path / paper)
         text = (folder / name).read_text(encoding="utf-8")
         assert old in text
         (folder / name).write_text(text.replace(old, new, 1), encoding="utf-8")

@@ -79,7 +79,7 @@ class Thienprasert(Study):
         return float(100 * np.abs(depth - true).mean() / true.mean())
 
     def tables(self) -> Iterator[Table]:
-        measures = [f"{name}, {cards}" for name in ("Error", "Too shallow") for cards in ("cards", "no cards")]
+        measures = [f"{name},\n{cards}" for name in ("Error", "Too shallow") for cards in ("cards", "no cards")]
         yield Table(
             "FSIP1 on every trial, in per cent of the mean true depth; overlap counts geophones with both head waves",
             ["Model", "Trial", "Overlap", *measures, "V2, no cards"],

@@ -71,7 +71,7 @@ def _markdown(block: Block) -> str:
     if isinstance(block, Table):
         # Unpadded, so that a changed cell changes one line.
         rows = [
-            block.header,
+            _one_line(block.header),
             ["--:" if _is_numeric(block, k) else "---" for k in range(len(block.header))],
             *block.rows,
         ]
@@ -85,7 +85,9 @@ def _html(block: Block) -> str:
     if isinstance(block, Notes):
         return f"<ul>{''.join(f'<li>{html.escape(text)}</li>' for text in block.texts)}</ul>"
     if isinstance(block, Table):
-        return f"<h3>{html.escape(block.title)}</h3>" * bool(block.title) + _table(block, "html")
+        return f"<h3>{html.escape(block.title)}</h3>" * bool(block.title) + _table(
+            block._replace(header=_one_line(block.header)), "html"
+        )
     return f"<p>{html.escape(block)}</p>"
 
 
@@ -101,6 +103,10 @@ def _figures(reproduction: Reproduction) -> Iterator[str]:
 def _table(table: Table, style: str) -> str:
     alignment = ["right" if _is_numeric(table, column) else "left" for column in range(len(table.header))]
     return str(tabulate(table.rows, table.header, style, disable_numparse=True, colalign=alignment))
+
+
+def _one_line(header: Sequence[str]) -> list[str]:
+    return [text.replace("\n", " ") for text in header]
 
 
 def _is_numeric(table: Table, column: int) -> bool:
