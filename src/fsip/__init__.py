@@ -24,6 +24,7 @@ _HOMES = {
     "read": "formats",
     "read_model": "formats.model_file",
     "read_result": "formats.result_file",
+    "write": "formats.writing",
 }
 _MODULES = ("formulas", "legacy", "testing")
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from fsip.cli import BAD_INPUT
 from fsip.cli.inputs import input_paths
+from fsip.cli.outputs import show
 from fsip.cli.parser import whole
 from fsip.errors import InputError, printable
 from fsip.formats.saving import Pathish, check_targets, save_all
@@ -72,7 +73,7 @@ def run_batch(args: argparse.Namespace, interpret_file: InterpretFile) -> int:
 
         columns = dict(zip(_Outcome._fields, map(np.array, zip(*rows, strict=True)), strict=True))
         save_all({Path(args.out) / _SUMMARY: columns_to_csv(columns)})
-    print(_summary(rows, args.out))
+    show(_summary(rows, args.out) + "\n")
     return BAD_INPUT if any(row.error for row in rows) else 0
 
 
@@ -106,19 +107,7 @@ def _prepare_folder(args: argparse.Namespace, lines: Sequence[_Line]) -> None:
     except OSError as error:
         raise InputError(f"cannot be made a folder for the outputs: {error.strerror}", args.out) from None
     targets = [folder / _SUMMARY, *(folder / (line.name + ending) for line in lines for ending in _ENDINGS)]
-    # Comparing every output with every input would take long for thousands of lines.
-    existing = {_identity(target) for target in targets} - {None}
-    check_targets(
-        targets, [path for line in lines for path in input_paths(line.path, args) if _identity(path) in existing]
-    )
-
-
-def _identity(path: Path) -> tuple[int, int] | None:
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_dev, status.st_ino
+    check_targets(targets, [path for line in lines for path in input_paths(line.path, args)])
 
 
 def _outcomes(lines: Sequence[_Line], args: argparse.Namespace, interpret_file: InterpretFile) -> Iterator[_Outcome]:

@@ -1,6 +1,7 @@
 """The output flags that commands share, and the delivery of a result."""
 
 import argparse
+import os
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -68,10 +69,24 @@ def deliver(
         contents[args.plot] = render(figure(), Path(args.plot).suffix)
     printed = contents.pop(STANDARD_OUTPUT) if STANDARD_OUTPUT in contents else listing()
     save_all(contents, inputs)
-    sys.stdout.write(printed if isinstance(printed, str) else printed.decode())
-    sys.stdout.flush()
-    warn(result.warnings)
+    try:
+        show(printed if isinstance(printed, str) else printed.decode())
+    finally:
+        warn(result.warnings)  # they matter as much to one who reads the listing through `head`
     return 0
+
+
+def show(text: str) -> None:
+    """Print to standard output, which may be a file on a full disk."""
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        # Python would otherwise fail again when it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise InputError(f"cannot be written: {error.strerror}", "standard output") from None
 
 
 def warn(warnings: Iterable[str]) -> None:

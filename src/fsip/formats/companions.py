@@ -9,5 +9,10 @@ GEOMETRY_NAMES = ("shots.geo", "receivers.geo")
 def geometry_paths(picks: str) -> list[Path]:
     """PyRefra's two geometry files beside `picks`, in the letter case that they have on disk."""
     folder = Path(picks).parent
-    spellings = [[folder / each for each in (name, name.upper(), name.capitalize())] for name in GEOMETRY_NAMES]
+    spellings = [[folder / each for each in _spellings(name)] for name in GEOMETRY_NAMES]
     return [next(filter(os.path.exists, paths), paths[0]) for paths in spellings]
+
+
+def _spellings(name: str) -> list[str]:
+    stem = name.removesuffix(".geo")
+    return [each + ending for each in (stem, stem.upper(), stem.capitalize()) for ending in (".geo", ".GEO")]

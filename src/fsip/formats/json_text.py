@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections import Counter
 from collections.abc import Mapping
 from os import PathLike
 from typing import Any
@@ -11,6 +12,8 @@ import numpy as np
 from fsip.errors import InputError
 from fsip.formats.text import read_text
 
+VERSION = 1  # of the model file and the result file
+
 
 def read_json(path: str | PathLike[str], expected: str) -> dict[str, Any]:
     """The object that the file holds. `expected` names it, for messages."""
@@ -19,15 +22,40 @@ def read_json(path: str | PathLike[str], expected: str) -> dict[str, Any]:
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         line = text.split("\n")[error.lineno - 1]
-        message = f"not valid JSON ({error.msg.lower()}); expected {expected}"
+        message = f"not valid JSON ({_cause(error)}); expected {expected}"
         raise InputError(message, str(path), error.lineno, (error.colno, error.colno), line) from None
     except InputError as error:
         raise error.within(str(path)) from None
     except (RecursionError, ValueError):
         raise InputError(f"found JSON nested too deeply or a number too long, expected {expected}", str(path)) from None
     if not isinstance(document, dict):
-        raise InputError(f"found a bare JSON {type(document).__name__}, expected {expected}", str(path))
+        raise InputError(f"found {shown(document)}, expected {expected}", str(path))
     return document
+
+
+def check_version(document: Mapping[str, Any]) -> None:
+    """Refuse a file from a later release, whose keys may have other meanings."""
+    version = document.get("version", VERSION)
+    if not is_json_number(version) or not version >= 1:
+        raise InputError(f'"version": found {shown(version)}, expected {VERSION}')
+    if version > VERSION:
+        raise InputError(
+            f"found version {shown(version)} of the format, expected at most {VERSION}; upgrade fsip to read it"
+        )
+
+
+def is_json_number(value: Any) -> bool:
+    """numpy would take true for 1 and "1.500" for 1.5, so types are checked before it sees them."""
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def shown(value: Any) -> str:
+    """A value as a message shows it: in JSON's own spelling, and short."""
+    text = ""
+    for piece in json.JSONEncoder().iterencode(value):
+        if len(text := text + piece) > 40:
+            return text[:37] + "..."
+    return text
 
 
 def to_json(document: Mapping[str, Any]) -> str:
@@ -41,7 +69,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         if value.dtype.kind == "f" and not np.isfinite(value).all():
             return np.where(np.isfinite(value), value.astype(object), np.array(None)).tolist()
-        return value.tolist()
+        return plain(value.tolist()) if value.dtype == object else value.tolist()
     if isinstance(value, np.generic):
         return plain(value.item())
     if isinstance(value, float):
@@ -72,10 +100,23 @@ def _spread_over_lines(value: Any) -> str:
     return encode(value)
 
 
+def _cause(error: json.JSONDecodeError) -> str:
+    """The slips of one who types JSON by hand, by name."""
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if not after.strip():
+        return "it ends early"
+    if after.startswith(("#", "//", "/*")):
+        return "it allows no comments"
+    if after.startswith(("'", "\u2018", "\u201c", "\u201e")):
+        return 'it needs straight double quotes, as in "top"'
+    if before.endswith(",") and after.startswith(("]", "}")):
+        return "it allows no comma before a closing bracket"
+    return error.msg.lower().removesuffix(" at")
+
+
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members = dict(pairs)
     if len(members) < len(pairs):
-        keys = [key for key, _ in pairs]
-        repeated = next(key for key in members if keys.count(key) > 1)
-        raise InputError(f"found the key {repeated!r} twice in one object, expected it once")
+        ((repeated, _),) = Counter(key for key, _ in pairs).most_common(1)
+        raise InputError(f"found the key {shown(repeated)} twice in one object, expected it once")
     return members

@@ -6,19 +6,21 @@ from typing import Any
 import numpy as np
 
 from fsip.errors import InputError
-from fsip.formats.json_text import plain, read_json
+from fsip.formats.json_text import check_version, is_json_number, plain, read_json, shown
 from fsip.model import Layer, Model
 
 _EXPECTED = 'a model such as {"layers": [{"top": [[0, 0]], "velocity": 500}]}, or a result file'
+_REMARKS = ("name", "note")
 
 
 def read_model(path: str | PathLike[str]) -> Model:
     """Read a model file, or the model in a result file."""
     document = read_json(path, _EXPECTED)
     try:
+        check_version(document)
         if "layers" in document:
             return model_from_json(document)
-        if "model" in document:
+        if document.get("model") is not None:
             return model_from_json(document["model"])
         found = "a result without a model" if "method" in document else 'no "layers"'
         raise InputError(f"found {found}, expected {_EXPECTED}")
@@ -51,10 +53,13 @@ def _top_to_json(layer: Layer) -> Any:
 
 def _layer(entry: Any) -> Layer:
     if not isinstance(entry, dict) or not {"top", "velocity"} <= entry.keys():
-        found = f"the keys {list(entry)}" if isinstance(entry, dict) else f"a {type(entry).__name__}"
+        found = f"the keys {shown(list(entry))}" if isinstance(entry, dict) else shown(entry)
         raise InputError(f'found {found}, expected an object with "top" and "velocity"')
+    # A "gradient" or a "dip" that was passed over would give another model than the one meant.
+    if unknown := [key for key in entry if key not in ("top", "velocity", *_REMARKS)]:
+        raise InputError(f'found the key {shown(unknown[0])}, expected "top", "velocity", and perhaps "name" or "note"')
     top, velocity = entry["top"], entry["velocity"]
-    if not _is_number(velocity):
+    if not is_json_number(velocity):
         _check_rows(velocity, "velocity", "[x, velocity]", cubic=False)
     if isinstance(top, dict) and list(top) == ["cubic"]:
         points = top["cubic"]
@@ -66,15 +71,10 @@ def _layer(entry: Any) -> Layer:
 
 
 def _check_rows(rows: Any, name: str, form: str, cubic: bool) -> None:
-    """numpy would take true for 1 and "1.500" for 1.5, so the types are checked first."""
     if not isinstance(rows, list) or not rows:
         either = "a number or " if name == "velocity" else ""
-        raise InputError(f"{name}: found {rows!r:.40}, expected {either}a list of {form} points")
+        raise InputError(f"{name}: found {shown(rows)}, expected {either}a list of {form} points")
     for number, row in enumerate(rows, start=1):
         given = row[:2] if cubic and isinstance(row, list) and row[2:] == [None] else row
-        if not (isinstance(given, list) and len(given) in ((2, 3) if cubic else (2,)) and all(map(_is_number, given))):
-            raise InputError(f"{name}, point {number}: found {row!r:.40}, expected {form}")
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
+        if not (isinstance(given, list) and 2 <= len(given) <= 2 + cubic and all(map(is_json_number, given))):
+            raise InputError(f"{name}, point {number}: found {shown(row)}, expected {form}")

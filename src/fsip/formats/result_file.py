@@ -1,5 +1,7 @@
 """The result file: a Result as strict JSON."""
 
+from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import fields
 from os import PathLike
 from typing import Any
@@ -8,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsip.errors import InputError
-from fsip.formats.json_text import Rows, read_json, to_json
+from fsip.formats.json_text import VERSION, Rows, check_version, read_json, shown, to_json
 from fsip.formats.model_file import model_from_json, model_to_json
 from fsip.result import Picks, Result, Stations
+from fsip.survey import MOST_LAYERS, UNITS
 
 FORMAT = "fsip-result"
-VERSION = 1
+_KINDS: dict[type, str] = {str: "text", list: "a list", dict: "an object"}
 
 
 def result_to_json(result: Result) -> str:
@@ -42,9 +45,6 @@ def read_result(path: str | PathLike[str]) -> Result:
         return _result(document)
     except InputError as error:
         raise error.within(str(path)) from None
-    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
-        found = f"no {error}" if isinstance(error, KeyError) else f"a damaged part ({error})"
-        raise InputError(f"found {found}, expected a whole result as --json saves it", str(path)) from None
 
 
 def columns_of(table: Stations | Picks) -> dict[str, NDArray[Any]]:
@@ -54,55 +54,115 @@ def columns_of(table: Stations | Picks) -> dict[str, NDArray[Any]]:
 
 def _result(document: dict[str, Any]) -> Result:
     if document.get("format") != FORMAT:
-        raise InputError(f'found "format": {document.get("format")!r:.40}, expected {FORMAT!r}')
-    if document["version"] != VERSION:
-        raise InputError(f"found version {document['version']!r:.40}, expected {VERSION}; a newer fsip may read it")
+        found = "a model file" if "layers" in document else f'"format": {shown(document.get("format"))}'
+        raise InputError(f'found {found}, expected a result, which has "format": "{FORMAT}"')
+    check_version(document)
+    if document.get("unit") not in UNITS:
+        raise InputError(f'"unit": found {shown(document.get("unit"))}, expected "m" or "ft"')
+    if not (method := _member(document, "method", str)):
+        raise InputError('found no "method", expected the name of the one that made the result')
+    stations, picks = (_member(document, key, list) for key in ("stations", "picks"))
     return Result(
-        method=str(document["method"]),
-        unit=str(document["unit"]),
-        title=str(document.get("title", "")),
-        stations=_stations(_columns(document["stations"])) if document.get("stations") else None,
-        picks=_picks(_columns(document["picks"])) if document.get("picks") else None,
-        model=model_from_json(document["model"]) if "model" in document else None,
-        stages={name: np.array(values, dtype=float) for name, values in document.get("stages", {}).items()},
-        tables={name: np.array(values, dtype=float) for name, values in document.get("tables", {}).items()},
-        details=dict(document.get("details", {})),
-        warnings=tuple(map(str, document.get("warnings", ()))),
+        method=method,
+        unit=document["unit"],
+        title=_member(document, "title", str),
+        stations=_stations(_Table("stations", stations)) if stations else None,
+        picks=_picks(_Table("picks", picks)) if picks else None,
+        model=None if document.get("model") is None else model_from_json(document["model"]),
+        stages=_named_arrays(document, "stages"),
+        tables=_named_arrays(document, "tables"),
+        details=_member(document, "details", dict),
+        warnings=tuple(map(str, _member(document, "warnings", list))),
     )
 
 
-def _columns(rows: list[dict[str, Any]]) -> dict[str, NDArray[Any]]:
-    columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
-    return {name: column.astype(float) if column.dtype == object else column for name, column in columns.items()}
+def _member(document: dict[str, Any], key: str, kind: type) -> Any:
+    """Empty if it is absent or null."""
+    if (value := document.get(key)) is not None and not isinstance(value, kind):
+        raise InputError(f'"{key}": found {shown(value)}, expected {_KINDS[kind]}')
+    return value or kind()
 
 
-def _take(columns: dict[str, NDArray[Any]], name: str, dimensions: int, kind: type = float) -> NDArray[Any]:
-    column = columns.pop(name)
-    if column.ndim != dimensions or (kind is not float and np.isnan(column).any()):
-        raise InputError(
-            f"found a damaged {name!r}, expected {'a number' if dimensions == 1 else 'a list'} in each row"
-        )
-    return column.astype(kind)
+def _named_arrays(document: dict[str, Any], key: str) -> dict[str, NDArray[Any]]:
+    arrays = {}
+    for name, values in _member(document, key, dict).items():
+        if (array := _array(values)) is None:
+            raise InputError(f"{key}, {shown(name)}: found {shown(values)}, expected numbers in rows of one length")
+        arrays[name] = array.astype(float)
+    return arrays
 
 
-def _stations(columns: dict[str, NDArray[Any]]) -> Stations:
-    return Stations(
-        x=_take(columns, "x", 1),
-        elevation=_take(columns, "elevation", 1),
-        depth=_take(columns, "depth", 2),
-        velocity=_take(columns, "velocity", 2),
-        filled=_take(columns, "filled", 2, bool),
-        depth_sigma=_take(columns, "depth_sigma", 2) if "depth_sigma" in columns else None,
-        extras=columns,
-    )
+def _array(values: Any, text_allowed: bool = False) -> NDArray[Any] | None:
+    """Whole numbers and flags keep their type, and null is NaN. None if `values` are ragged or mixed."""
+    try:
+        cells = np.array(values, dtype=object)
+        kinds = set(map(type, cells.ravel()))
+        if kinds in ({bool}, {int}) or (text_allowed and kinds == {str}):
+            return cells.astype(kinds.pop())
+        return cells.astype(float) if kinds <= {int, float, type(None)} else None
+    except (OverflowError, ValueError):
+        return None
 
 
-def _picks(columns: dict[str, NDArray[Any]]) -> Picks:
-    return Picks(
-        shot_x=_take(columns, "shot_x", 1),
-        x=_take(columns, "x", 1),
-        time_ms=_take(columns, "time_ms", 1),
-        layer=_take(columns, "layer", 1, np.int64),
-        computed_ms=_take(columns, "computed_ms", 1),
-        extras=columns,
-    )
+class _Table:
+    """The rows under "stations" or "picks", taken a column at a time."""
+
+    def __init__(self, key: str, rows: list[Any]) -> None:
+        self._key, self._rows = key, rows
+        for number, row in enumerate(rows, start=1):
+            if not isinstance(row, dict):
+                raise InputError(f"{key}, row {number}: found {shown(row)}, expected an object")
+        self.left = dict.fromkeys(name for row in rows for name in row)
+
+    def numbers(self, name: str, *, listed: bool = False, absent: NDArray[Any] | None = None) -> NDArray[Any]:
+        """A number in each row, or if `listed`, a list of them. `absent` stands in if no row has one."""
+        if name not in self.left:
+            if absent is None:
+                raise InputError(f'{self._key}: found no "{name}", expected one in each row')
+            return absent
+        expected = "a list of numbers, as long in every row" if listed else "a number"
+        return self._take(name, expected, lambda array: array.dtype.kind != "U" and array.ndim == 1 + listed)
+
+    def rest(self) -> dict[str, NDArray[Any]]:
+        return {name: self._take(name, "the same kind in every row", lambda _: True) for name in list(self.left)}
+
+    def refuse(self, name: str, wrong: NDArray[Any], expected: str) -> None:
+        if wrong.any():
+            raise self._error(name, int(wrong.argmax()), expected)
+
+    def _take(self, name: str, expected: str, fits: Callable[[NDArray[Any]], bool]) -> NDArray[Any]:
+        del self.left[name]
+        values = [row.get(name) for row in self._rows]
+
+        def fitting(cells: list[Any]) -> NDArray[Any] | None:
+            array = _array(cells, text_allowed=True)
+            return array if array is not None and fits(array) else None
+
+        if (column := fitting(values)) is None:
+            first = bisect_left(range(len(values)), True, key=lambda at: fitting(values[: at + 1]) is None)
+            raise self._error(name, first, expected)
+        return column
+
+    def _error(self, name: str, at: int, expected: str) -> InputError:
+        found = shown(self._rows[at][name]) if name in self._rows[at] else "nothing"
+        return InputError(f"{self._key}, row {at + 1}, {shown(name)}: found {found}, expected {expected}")
+
+
+def _stations(table: _Table) -> Stations:
+    x, elevation = (table.numbers(name).astype(float) for name in ("x", "elevation"))
+    table.refuse("x", ~np.isfinite(x) | np.append(False, x[1:] < x[:-1]), "a number, increasing from row to row")
+    depth, velocity = (table.numbers(name, listed=True).astype(float) for name in ("depth", "velocity"))
+    filled = table.numbers("filled", listed=True, absent=np.zeros(depth.shape)) > 0
+    sigma = table.numbers("depth_sigma", listed=True).astype(float) if "depth_sigma" in table.left else None
+    for name, column in (("filled", filled), ("depth_sigma", sigma)):
+        table.refuse(name, np.array(column is not None and column.shape != depth.shape), "one for each depth")
+    return Stations(x, elevation, depth, velocity, filled, sigma, table.rest())
+
+
+def _picks(table: _Table) -> Picks:
+    shot_x, x, time_ms, layer = (table.numbers(name).astype(float) for name in ("shot_x", "x", "time_ms", "layer"))
+    table.refuse("shot_x", ~np.isfinite(shot_x), "a number")
+    table.refuse("x", ~np.isfinite(x), "a number")
+    table.refuse("layer", ~np.isin(layer, range(MOST_LAYERS + 1)), f"a whole number from 0 to {MOST_LAYERS}")
+    computed_ms = table.numbers("computed_ms", absent=np.full(len(x), np.nan)).astype(float)
+    return Picks(shot_x, x, time_ms, layer.astype(np.int64), computed_ms, table.rest())

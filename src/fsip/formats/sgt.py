@@ -10,7 +10,7 @@ import numpy as np
 from fsip.arrays import Floats, Ints
 from fsip.errors import printable
 from fsip.formats.headings import heading_of
-from fsip.formats.map_line import MAP_COLUMNS
+from fsip.formats.map_line import MAP_COLUMNS, cannot_be_elevation
 from fsip.formats.numerals import is_number
 from fsip.formats.options import Options
 from fsip.formats.positions import at_picks, name_coordinates
@@ -133,6 +133,8 @@ def _positions(sheet: Sheet, block: _Block, notes: list[str]) -> tuple[dict[str,
     if first and width > 3:
         raise sheet.error(f"found {width} values, expected a position: x, and up to two more coordinates", first)
     columns = _numbers(sheet, block, {name: at for at, name in enumerate(names)}, width, names)
+    if width == 2 and not cannot_be_elevation(second := columns.get("y", columns.get("z", np.zeros(0)))):
+        return {"x": columns["x"], "z": second}, unit
     zeros = np.zeros(len(columns["x"]))
     return name_coordinates(columns["x"], columns.get("y", zeros), columns.get("z", zeros), notes), unit
 

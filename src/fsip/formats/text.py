@@ -79,6 +79,8 @@ def decode(data: bytes, source: str) -> Decoded:
     for line_end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028"):
         text = text.replace(line_end, "\n")
     text = text.replace("\ufeff", "").replace("\f", "")  # files joined end to end keep their marks
+    if "```" in text:  # copied from a web page or a chat
+        text = re.sub(r"(?m)^```\w* *$", "", text)
     if not text or text.isspace():
         raise InputError("the file is empty", source)
     return Decoded(text, encoding)
@@ -91,8 +93,6 @@ def split_lines(text: str, source: str) -> list[str]:
         for lookalike, plain in _LOOKALIKES.items():
             text = text.replace(lookalike, plain)
         text = re.sub(_FULL_WIDTH, lambda match: unicodedata.normalize("NFKC", match[0]), text)
-    if "```" in text:  # copied from a web page or a chat
-        text = re.sub(r"(?m)^```\w* *$", "", text)
     lines = text.removesuffix("\n").split("\n")
     longest = max(lines, key=len)
     if len(longest) > LONGEST_LINE:
