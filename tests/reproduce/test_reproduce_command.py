@@ -10,6 +10,7 @@ from fsip import InputError, Layer, Model
 from fsip.methods import crp, dip, first_arrivals, fsip1, hagiwara, rays
 from fsip.shipped import shipped_file
 from fsip.verify import reproduce as package
+from fsip.verify.reproduce import document
 from fsip.verify.reproduce.claims import Claim, Outcome, read_table
 
 
@@ -52,6 +53,7 @@ def test_every_verdict_is_the_recorded_one_from_any_folder(cli, tmp_path, monkey
         ("bower", "figure-3-2.csv", "0.027", "0.028", "Fig. 3.2"),
         ("okocha-ofomola", "published.json", '"published": 10000', '"published": 10001', "Eq. 21"),
         ("syed-hirasawa", "published.json", '"published": 4500', '"published": 4400', "now reproduced"),
+        ("syed-hirasawa", "published.json", '"published": 4600', '"published": 4700', "recorded as differs by 176 m/s"),
         ("kunar", "published.json", '"published": 0.005', '"published": 0.006', "for head waves"),
     ],
 )
@@ -102,7 +104,7 @@ def test_a_method_that_refuses_fails_even_a_known_difference(cli, monkeypatch, t
     monkeypatch.setattr(hagiwara, "hagiwara", refuse)
     run = cli("reproduce", "syed", "--report", tmp_path)
     assert run.status == 1
-    assert "recorded as differs, now differs (ours: none: no overlap)" in run.err
+    assert "now differs (ours: none: no overlap)" in run.err
 
 
 @pytest.mark.parametrize(
@@ -132,15 +134,31 @@ def test_the_report_is_one_page_with_its_figures(cli, tmp_path):
 
 def test_the_study_draws_every_model_of_the_thesis():
     captions = [caption for caption, _ in package.reproduce("thienprasert").study.illustrations()]
-    assert {caption[:7] for caption in captions} == {f"Model {number}" for number in range(1, 8)}
+    assert {caption[:7] for caption in captions} >= {f"Model {number}" for number in range(1, 8)}
 
 
-@pytest.mark.parametrize("number", [1, 2, 4, 5])
+@pytest.mark.parametrize("number", [1, 2, 4, 5, 6])
 def test_the_studys_picks_agree_with_an_independent_solver(data, number):
     study = package.Thienprasert(package.read_paper(shipped_file("thienprasert", "published.json")))
     deck = fsip.read(data / f"model{number}.csv")
     misses = [np.abs(trial.survey.time_ms - deck.time_ms).max() for trial in study.trials[number]]
     assert min(misses) < 0.06
+
+
+@pytest.mark.parametrize("number", [1, 6])
+def test_the_formulas_give_the_exact_times_over_a_plane_bed(number):
+    study = package.Thienprasert(package.read_paper(shipped_file("thienprasert", "published.json")))
+    for trial in study.trials[number]:
+        exact = replace(trial, by_formula=False).survey
+        assert trial.survey.time_ms == pytest.approx(exact.time_ms, abs=0.11)
+
+
+def test_a_finding_that_holds_in_part_names_the_trials():
+    claim = Claim("", "", "differs", within=(None, 10), measure="any")
+    outcome = Outcome(claim, np.array([3, 12, 4]), trials=("shallow", "deep", "middle"))
+    assert document._exceptions(outcome) == "It fails for: deep."
+    assert document._exceptions(replace(outcome, values=np.array([3, 12, 14]))) == "It holds for: shallow."
+    assert document._exceptions(replace(outcome, values=np.array([3, 2, 4]))) == ""
 
 
 @pytest.mark.parametrize("name", ["table-4.1.csv", "table-4.2.csv"])

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fsip import formulas
-from fsip.arrays import Floats, Ints
+from fsip.arrays import Flags, Floats, Ints
 from fsip.formats import read
 from fsip.methods import crp
 from fsip.report.listing import format_number
@@ -65,6 +65,17 @@ class Bower(Study):
         velocity = self._printed(sheet)["VEL4"]
         return velocity[velocity > 0]
 
+    def conventional_shots(self) -> list[Floats]:
+        return [spread["shots"] for spread in self._both_surveys.details["spreads"]]
+
+    def conventional_stations(self, interface: int) -> Floats:
+        x, _, conventional = self._coverage
+        return x[conventional[:, interface - 1]]
+
+    def gain_in_coverage(self) -> Ints:
+        _, continuous, conventional = self._coverage
+        return continuous.sum(axis=0) - conventional.sum(axis=0)
+
     def tables(self) -> Iterator[Table]:
         published, ours = self._table_4_2, self._varied_tables[0]
         header, columns = ["Station"], [[f"{station:g}" for station in published["STATION"]]]
@@ -87,6 +98,20 @@ class Bower(Study):
     @cached_property
     def _table_4_2(self) -> dict[str, Floats]:
         return read_table(self.paper.folder / "table-4.2.csv")
+
+    @cached_property
+    def _both_surveys(self) -> Result:
+        survey = read(self.paper.folder / "synthetic-line.csv")
+        return crp.crp(survey, windows=self.inputs["windows"], v1=self._table_4_2["VEL1"][0], conventional=True)
+
+    @property
+    def _coverage(self) -> tuple[Floats, Flags, Flags]:
+        """The stations of his tables, and which depths CRP and the conventional spreads measure there."""
+        stations = self._both_surveys.stations
+        assert stations is not None
+        shown = np.isin(stations.x, self._table_4_2["STATION"])
+        conventional = np.isfinite(stations.extras["conventional_depth"]) & ~stations.extras["conventional_filled"]
+        return stations.x[shown], (np.isfinite(stations.depth) & ~stations.filled)[shown], conventional[shown]
 
     @cached_property
     def _varied_tables(self) -> list[dict[str, Floats]]:

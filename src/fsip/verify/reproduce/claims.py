@@ -39,6 +39,7 @@ class Claim:
     measure: str = ""  # the study's method that gives our values; none if the claim cannot be checked
     given: Mapping[str, Any] = field(default_factory=dict)  # its arguments
     input_published: bool = False
+    differs_by: float | None = None  # the recorded size of a known difference from a published number
     note: str = ""
 
     def agrees(self, values: NDArray[Any]) -> Flags:
@@ -58,6 +59,7 @@ class Outcome:
     claim: Claim
     values: NDArray[Any] = field(default_factory=lambda: np.empty(0))
     failure: str = ""  # why a method gave no values
+    trials: tuple[str, ...] = ()  # a name for each value, if they come from a range of inputs
 
     @property
     def verdict(self) -> str:
@@ -67,10 +69,25 @@ class Outcome:
             return DIFFERS
         return REPRODUCED if self.claim.input_published else CONSISTENT
 
+    def trials_that(self, agree: bool) -> list[str]:
+        return [
+            name for name, agrees in zip(self.trials, self.claim.agrees(self.values), strict=False) if agrees == agree
+        ]
+
     @property
     def as_recorded(self) -> bool:
-        """A known difference needs values to differ by, so a method that gives none is never as recorded."""
-        return not self.failure and self.verdict == self.claim.recorded
+        """A known difference must keep its size, and a method that gives no values is never as recorded."""
+        claim = self.claim
+        if self.failure or self.verdict != claim.recorded:
+            return False
+        return claim.differs_by is None or abs(self.gap - claim.differs_by) <= claim.tolerance + _ROUNDING
+
+    @property
+    def gap(self) -> float:
+        """How far the farthest of our values is from the published one."""
+        if np.shape(self.claim.published) not in ((), self.values.shape):
+            return np.inf
+        return float(np.abs(self.values - self.claim.published).max())
 
 
 @dataclass(frozen=True)

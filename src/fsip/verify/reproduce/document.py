@@ -14,7 +14,7 @@ TITLE = "Published results beside ours"
 _PREFACE = (
     "The copies of the papers that we had keep their text and tables, but no figures, printouts or plates. So little "
     "can be reproduced number for number, and each row says how much it shows. Our values are computed on every run. "
-    "Where a row has several, a verdict of agreement needs every one of them to agree."
+    'Where a row has several, a verdict of agreement needs all of them to agree; "(9 of 12)" counts those that do.'
 )
 _MOST_LISTED = 3
 VERDICT = "Verdict"
@@ -68,7 +68,7 @@ def changes_of(reproductions: Sequence[Reproduction]) -> Iterator[str]:
         for outcome in reproduction.changed:
             yield (
                 f"{reproduction.study.paper.name}, {outcome.claim.where}: {outcome.claim.claim}: recorded as "
-                f"{outcome.claim.recorded}, now {outcome.verdict} (ours: {_ours(outcome)})"
+                f"{_recorded(outcome)}, now {outcome.verdict} (ours: {_ours(outcome)})"
             )
 
 
@@ -78,7 +78,7 @@ def as_json(reproductions: Sequence[Reproduction]) -> dict[str, Any]:
             "citation": each.study.paper.citation,
             "claims": [_row_as_json(outcome) for outcome in each.claims],
             "our_checks": [_row_as_json(outcome) for outcome in each.ours],
-            "tables": [table._asdict() for table in each.tables],
+            "tables": [_table_as_json(table) for table in each.tables],
         }
         for each in reproductions
     }
@@ -86,9 +86,18 @@ def as_json(reproductions: Sequence[Reproduction]) -> dict[str, Any]:
     return {"format": "fsip-reproduction", "version": 1, "as_recorded": as_recorded, "papers": papers}
 
 
+def _table_as_json(table: Table) -> dict[str, Any]:
+    return {"title": table.title, "header": table.one_line_header, "rows": table.rows}
+
+
 def _row_as_json(outcome: Outcome) -> dict[str, Any]:
-    keys = ("claim", "where", "published", "unit", "tolerance", "within", "recorded", "note")
-    found = {"ours": outcome.values, "verdict": outcome.verdict, "failure": outcome.failure or None}
+    keys = ("claim", "where", "published", "unit", "tolerance", "within", "recorded", "differs_by", "note")
+    found = {
+        "ours": outcome.values,
+        "trials": outcome.trials or None,
+        "verdict": outcome.verdict,
+        "failure": outcome.failure or None,
+    }
     return {key: getattr(outcome.claim, key) for key in keys} | found
 
 
@@ -106,14 +115,34 @@ def _claims(title: str, source: str, outcomes: Sequence[Outcome], first: int) ->
         for number, each in enumerate(outcomes, start=first)
     ]
     yield Table(title, ["Row", "Claim", "Where", source, "Ours", "Tolerance", VERDICT], rows)
-    yield Notes(
-        [f"Row {number}. {each.claim.note}" for number, each in enumerate(outcomes, start=first) if each.claim.note]
+    notes = {number: f"{each.claim.note} {_exceptions(each)}".strip() for number, each in enumerate(outcomes, first)}
+    yield Notes([f"Row {number}. {note}" for number, note in notes.items() if note])
+
+
+def _exceptions(outcome: Outcome) -> str:
+    """Where a finding holds in some trials only, the fewer of those that hold and those that fail."""
+    if not outcome.trials:
+        return ""
+    holding, failing = outcome.trials_that(agree=True), outcome.trials_that(agree=False)
+    if not (holding and failing):
+        return ""
+    return (
+        f"It fails for: {'; '.join(failing)}."
+        if len(failing) <= len(holding)
+        else f"It holds for: {'; '.join(holding)}."
     )
 
 
 def _verdict(outcome: Outcome) -> str:
+    return outcome.verdict if outcome.as_recorded else f"{outcome.verdict}; CHANGED, recorded as {_recorded(outcome)}"
+
+
+def _recorded(outcome: Outcome) -> str:
+    claim = outcome.claim
     return (
-        outcome.verdict if outcome.as_recorded else f"{outcome.verdict}; CHANGED, recorded as {outcome.claim.recorded}"
+        claim.recorded
+        if claim.differs_by is None
+        else f"{claim.recorded} by {_with_unit(f'{claim.differs_by:g}', claim)}"
     )
 
 
@@ -132,7 +161,7 @@ def _ours(outcome: Outcome) -> str:
     claim, values = outcome.claim, outcome.values
     if outcome.failure or not claim.measure:
         return outcome.failure and f"none: {outcome.failure}"
-    agreeing = f" ({claim.agrees(values).sum()} of {len(values)} agree)"
+    agreeing = f" ({claim.agrees(values).sum()} of {len(values)})"
     if values.dtype.kind == "U":
         return " or ".join(dict.fromkeys(values.tolist())) + agreeing
     if np.shape(claim.published) != values.shape:
@@ -140,7 +169,7 @@ def _ours(outcome: Outcome) -> str:
         return _with_unit(span, claim) + agreeing * (len(values) > 1)
     if len(values) <= _MOST_LISTED:
         return _with_unit(", ".join(_number(value, claim) for value in values), claim)
-    return _with_unit(f"off by at most {_number(np.abs(values - claim.published).max(), claim)}", claim) + agreeing
+    return _with_unit(f"off by at most {_number(outcome.gap, claim)}", claim) + agreeing
 
 
 def _tolerance(claim: Claim) -> str:

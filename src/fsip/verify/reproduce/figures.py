@@ -1,18 +1,22 @@
 """The figures of the report. Importing matplotlib is slow, so import this module only to draw."""
 
-from collections.abc import Mapping
-from itertools import cycle
+from collections.abc import Mapping, Sequence
+from itertools import cycle, product
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from fsip.arrays import Floats
 from fsip.model import Model
-from fsip.report.figures import INK, add_legend, draw_times, layer_colour, new_figure
+from fsip.report.figures import INK, add_legend, draw_times, layer_colour, layer_label, new_figure
 from fsip.report.rays_listing import clipped
 from fsip.result import Picks, Result
 from fsip.survey import Survey
 from fsip.verify.reproduce.study import section_of
+from fsip.verify.reproduce.thesis_models import Trial
+
+_HIS_SHORTFALL = (10, 30)  # per cent
 
 
 def recovered_sections(title: str, model: Model, survey: Survey, results: Mapping[str, Result]) -> Figure:
@@ -23,6 +27,11 @@ def recovered_sections(title: str, model: Model, survey: Survey, results: Mappin
     ground, refractor = (clipped(layer.top, *ends) for layer in model.layers)
     section.plot(*ground.T, color=INK, linewidth=1)
     section.plot(*refractor.T, color="#999999", linewidth=3.5, label="True")
+    for number, layer in enumerate(model.layers, start=1):
+        knots = layer.velocity_knots
+        section.plot([], linestyle="", label=layer_label(number, knots[:, 1], survey.unit))
+        for change in knots[1:, 0]:
+            section.axvline(change, color=INK, linestyle=":", linewidth=1, label=f"V{number} changes")
     for number, ((name, result), marker) in enumerate(zip(results.items(), cycle("os^v")), start=1):
         x, depth = section_of(result)
         z = model.layers[0].elevation_at(x) - depth
@@ -30,6 +39,35 @@ def recovered_sections(title: str, model: Model, survey: Survey, results: Mappin
     section.set(xlabel=f"Distance ({survey.unit})", ylabel=f"Elevation ({survey.unit})")
     add_legend(times)
     add_legend(section)
+    return figure
+
+
+def errors_by_depth(models: Mapping[int, Sequence[Trial]]) -> Figure:
+    """A column for each model: FSIP1's error over its shallowness, against the depth that was tried."""
+    figure = Figure(figsize=(11, 6.5), layout="constrained")
+    figure.suptitle("FSIP1 across the lost depths", fontweight="bold")
+    panels = figure.subplots(2, len(models), sharex="col", sharey="row")
+    for (number, trials), (errors, shallowness) in zip(models.items(), panels.T, strict=True):
+        for by_formula, cards in product((False, True), (True, False)):
+            chosen = [trial for trial in trials if trial.by_formula == by_formula]
+            depths = np.array([trial.depth for trial in chosen])
+            overlap = np.array([trial.overlap > 0 for trial in chosen])
+            label = f"{'Times by formula' if by_formula else 'Exact times'}, {'cards' if cards else 'no cards'}"
+            style: dict[str, Any] = {"color": layer_colour(2 - cards), "marker": "s" if by_formula else "o", "ms": 4.5}
+            for panel, measure in ((errors, Trial.error), (shallowness, Trial.shallowness)):
+                values = np.array([measure(each, each.with_cards if cards else each.without_cards) for each in chosen])
+                panel.plot(depths, values, linestyle="--" if by_formula else "-", linewidth=1, mfc="white", **style)
+                panel.plot(depths[overlap], values[overlap], linestyle="", label=label, **style)
+        errors.axhline(_HIS_SHORTFALL[0], color=INK, linestyle=":", linewidth=1)
+        errors.set_title(f"Model {number}")
+        shallowness.axhline(0, color=INK, linewidth=0.6)
+        shallowness.set_xlabel("Least depth (ft)")
+        if trials[0].dip:
+            shallowness.axhspan(*_HIS_SHORTFALL, color="#dddddd", zorder=0)
+    panels[0, 0].set(yscale="log", ylabel="Error (% of the mean depth)")
+    panels[0, 0].yaxis.set_major_formatter("{x:g}")
+    panels[1, 0].set(ylabel="Too shallow (% of the mean depth)")
+    figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
     return figure
 
 

@@ -12,8 +12,12 @@ from fsip.verify.reproduce.study import Study, geometry, picked
 
 
 class OkochaOfomola(Study):
-    def answer(self, name: str) -> list[float]:
-        return [details[name] for _, details in self._runs]
+    def from_apparent_velocities(self, name: str) -> float:
+        bed = self.inputs
+        return dip.dip(v1=bed["v1"], down=(bed["down"], 0), up=(bed["up"], 0)).details[name]
+
+    def miss(self, name: str, true: str) -> list[float]:
+        return [found[name] - self.inputs[true] for _, found in self._runs]
 
     def depth_miss(self, shot: str) -> list[float]:
         """Their vertical depth less the true one, under the shot that fires "down" or "up" the dip."""

@@ -22,6 +22,11 @@ class Table(NamedTuple):
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
+    is_detail: bool = False  # too fine for the manual
+
+    @property
+    def one_line_header(self) -> list[str]:
+        return [text.replace("\n", " ") for text in self.header]
 
 
 class Illustration(NamedTuple):
@@ -30,7 +35,10 @@ class Illustration(NamedTuple):
 
 
 class Study:
-    """Our side of one paper. A claim's `measure` names the method that computes its values."""
+    """Our side of one paper.
+
+    A claim's `measure` names the method that computes its values: any numbers, or a dict of them by trial.
+    """
 
     def __init__(self, paper: Paper) -> None:
         self.paper = paper
@@ -40,11 +48,13 @@ class Study:
         if not claim.measure:
             return Outcome(claim)
         try:
-            values = np.ravel(getattr(self, claim.measure)(**claim.given))
+            found = getattr(self, claim.measure)(**claim.given)
         except InputError as error:
             return Outcome(claim, failure=error.message)
+        trials = tuple(found) if isinstance(found, dict) else ()
+        values = np.ravel(list(found.values()) if isinstance(found, dict) else found)
         missing = not values.size or (values.dtype.kind == "f" and not np.isfinite(values).all())
-        return Outcome(claim, values, "a value is missing" if missing else "")
+        return Outcome(claim, values, "a value is missing" if missing else "", trials)
 
     def tables(self) -> Iterator[Table]:
         yield from ()

@@ -109,6 +109,9 @@ class SyedHirasawa(Study):
     def diffractions(self) -> list[int]:
         return [fault.diffractions() for fault in self.faults]
 
+    def velocity_over_fault(self) -> list[float]:
+        return [mean_velocity(fault.interpreted, layer=2) for fault in self.faults]
+
     def share_of_throw(self, name: str) -> list[float]:
         return [100 * getattr(fault, name)() / fault.throw for fault in self.faults]
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -39,12 +40,17 @@ class Trial:
     throw: float = 0.0
     bulge: float = 0.0
     spreads: int = 1
-    by_formula: bool = False  # each spread's times are those of its own level layers, as if they had no end
+    by_formula: bool = False  # times from the textbook formulas, in place of exact first arrivals
 
     @classmethod
     def all_of(cls, number: int, description: Mapping[str, Any]) -> list["Trial"]:
-        ((lost, choices),) = description["tried"].items()
-        return [cls(number, **description["published"], **description["chosen"], **{lost: value}) for value in choices]
+        """Every choice of what is lost, each with exact times and with times by formula."""
+        known, tried = description["published"] | description["chosen"], description["tried"]
+        return [
+            cls(number, **known, **dict(zip(tried, choice, strict=True)), by_formula=by_formula)
+            for by_formula in (False, True)
+            for choice in product(*tried.values())
+        ]
 
     @property
     def spread_length(self) -> float:
@@ -79,7 +85,7 @@ class Trial:
         layout = Survey((spread + shot % 2) * self.spread_length, x, spread=spread, shot=shot, unit="ft")
         if not self.by_formula:
             return picked(self.model, layout, _CARD_DECIMALS)
-        times = formulas.travel_times(layout.x - layout.shot_x, [self.depth], self.model.velocity_at(layout.x))
+        times = self._times_by_formula(layout.shot_x, layout.x)
         return layout.replace(time_ms=times.min(axis=1).round(_CARD_DECIMALS), layer=times.argmin(axis=1) + 1)
 
     @property
@@ -113,6 +119,36 @@ class Trial:
     def shallowness(self, result: Result) -> float:
         """How much too shallow the mean depth is, in per cent."""
         return float(-100 * self.misses(result).mean() / self.true_depth.mean())
+
+    def worst_shallowness(self, result: Result) -> float:
+        """The same under the one geophone where it is greatest, in per cent of the depth there."""
+        return float((-100 * self.misses(result) / self.true_depth).max())
+
+    def sharpest_share_of_throw(self, result: Result) -> float:
+        """The greatest drop between neighbouring geophones, in per cent of the throw."""
+        return float(100 * self._drops(result).max() / self.throw)
+
+    def distance_from_fault(self, result: Result) -> float:
+        """Of the middle of the interval in which the section drops most."""
+        return float(abs(self.survey.station_x[self._drops(result).argmax()] + self.interval / 2 - self.middle))
+
+    def _drops(self, result: Result) -> Floats:
+        """How far the section falls between neighbouring geophones, beyond what the bed's dip accounts for."""
+        return np.diff(section_of(result)[1]) - self.interval * np.tan(np.radians(self.dip))
+
+    def _times_by_formula(self, shot_x: Floats, x: Floats) -> Floats:
+        """Columns for the direct and the head wave. The latter is X cos(dip) / V2 and a delay at each end.
+
+        That is the thesis's eqs. 6, 11, 13 and 19 in one, with each depth taken normal to the bed.
+        """
+        left, right = np.minimum(shot_x, x), np.maximum(shot_x, x)
+        before = np.clip(self.change_at, left, right) - left
+        direct, along = (1000 * (before / v[0] + (right - left - before) / v[-1]) for v in (self.v1, self.v2))
+        cosine = np.cos(np.radians(self.dip))
+        for end, is_before in ((left, left < self.change_at), (right, right <= self.change_at)):
+            v1, v2 = (np.where(is_before, v[0], v[-1]) for v in (self.v1, self.v2))
+            along += formulas.delay_time(self.model.depth_at(end)[:, 0], v1, v2)
+        return np.column_stack([direct, cosine * along])
 
     @property
     def _geophones(self) -> Floats:

@@ -1,8 +1,7 @@
 """Thienprasert's model study of FSIP1, run again."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
-from statistics import fmean
 
 import numpy as np
 
@@ -16,6 +15,8 @@ from fsip.report.listing import format_number
 from fsip.result import Result
 from fsip.verify.reproduce.study import Illustration, Study, Table, mean_velocity, picked, section_of
 from fsip.verify.reproduce.thesis_models import Trial
+
+_DEPTH_IS_LOST = (1, 2, 3, 4)
 
 
 class Thienprasert(Study):
@@ -36,26 +37,27 @@ class Thienprasert(Study):
         trial = self._shown(model)
         return formulas.fault_time_step(trial.throw * np.cos(np.radians(trial.dip)), trial.v1[0], trial.v2[0])
 
-    def depth_error(self, model: int, cards: bool | None = None) -> list[float]:
-        """With velocity cards, without them, or by default both ways."""
-        errors = [trial.error(result) for trial, result in self._runs(model)]
-        return errors if cards is None else errors[0 if cards else 1 :: 2]
+    def depth_error(self, model: int, **which: bool) -> dict[str, float]:
+        return self._measured(Trial.error, model, **which)
 
-    def shallowness(self, model: int) -> list[float]:
-        return [trial.shallowness(result) for trial, result in self._runs(model)]
+    def shallowness(self, model: int, **which: bool) -> dict[str, float]:
+        return self._measured(Trial.shallowness, model, **which)
 
-    def gain_from_cards(self, model: int) -> float:
-        return fmean([trial.error(trial.without_cards) - trial.error(trial.with_cards) for trial in self.trials[model]])
+    def worst_shallowness(self, model: int, **which: bool) -> dict[str, float]:
+        return self._measured(Trial.worst_shallowness, model, **which)
 
-    def sharpest_share_of_throw(self, model: int) -> list[float]:
-        return [100 * _drops(trial, result).max() / trial.throw for trial, result in self._runs(model)]
+    def sharpest_share_of_throw(self, model: int) -> dict[str, float]:
+        return self._measured(Trial.sharpest_share_of_throw, model)
 
-    def distance_from_fault(self, model: int) -> list[float]:
-        """Of the middle of the interval in which the section drops most."""
-        return [
-            abs(trial.survey.station_x[_drops(trial, result).argmax()] + trial.interval / 2 - trial.middle)
-            for trial, result in self._runs(model)
-        ]
+    def distance_from_fault(self, model: int) -> dict[str, float]:
+        return self._measured(Trial.distance_from_fault, model)
+
+    def gain_from_cards(self, model: int) -> dict[str, float]:
+        return {
+            _label(trial): trial.error(trial.without_cards) - trial.error(trial.with_cards)
+            for trial in self.trials[model]
+            if trial.overlap
+        }
 
     def top_velocity(self, model: int, balanced: bool) -> list[float]:
         """With `balanced`, each shot keeps as many direct arrivals as the one that has fewer."""
@@ -82,7 +84,7 @@ class Thienprasert(Study):
         measures = [f"{name},\n{cards}" for name in ("Error", "Too shallow") for cards in ("cards", "no cards")]
         yield Table(
             "FSIP1 on every trial, in per cent of the mean true depth; overlap counts geophones with both head waves",
-            ["Model", "Trial", "Overlap", *measures, "V2, no cards"],
+            ["Model", "Trial", "Times", "Overlap", *measures, "V2,\nno cards"],
             [_summary(trial) for trials in self.trials.values() for trial in trials],
         )
         for trial, results in self._examples():
@@ -90,29 +92,48 @@ class Thienprasert(Study):
             x = trial.survey.station_x
             for spread, part in enumerate(np.split(np.arange(len(x)), trial.spreads), start=1):
                 yield Table(
-                    f"Model {trial.number}, {_name(trial)}{f', spread {spread}' * (trial.spreads > 1)}: depths in feet",
+                    f"{_title(trial)}{f', spread {spread}' * (trial.spreads > 1)}: depths in feet",
                     ["Geophone at x", *(f"{value:g}" for value in x[part])],
                     [[name, *(format_number(value, 1) for value in depth[part])] for name, depth in sections.items()],
+                    is_detail=True,
                 )
 
     def illustrations(self) -> Iterator[Illustration]:
-        from fsip.verify.reproduce.figures import recovered_sections
+        from fsip.verify.reproduce.figures import errors_by_depth, recovered_sections
 
+        yield Illustration(
+            "Models 1 to 4 across the depths tried. The band is the 10 to 30 % by which he found Models 1 and 4 too "
+            "shallow, and the dotted line is our limit for a close result. Open symbols are trials with no overlap.",
+            errors_by_depth({number: trials for number, trials in self.trials.items() if number in _DEPTH_IS_LOST}),
+        )
         for trial, results in self._examples():
-            title = f"Model {trial.number}, {_name(trial)}"
-            figure = recovered_sections(title, trial.model, trial.survey, results)
-            yield Illustration(f"{title}: the picks, and the recovered sections beside the true one.", figure)
+            figure = recovered_sections(_title(trial), trial.model, trial.survey, results)
+            yield Illustration(f"{_title(trial)}: the picks, and the recovered sections beside the true one.", figure)
 
     def _shown(self, model: int) -> Trial:
-        """The middle trial, which stands for the model in figures and in the slower checks."""
-        return self.trials[model][len(self.trials[model]) // 2]
+        """The trial that stands for the model in figures and in the slower checks. The shipped deck has its ground."""
+        shown = self.inputs["models"][str(model)]["shown"]
+        return next(each for each in self.trials[model] if all(getattr(each, key) == shown[key] for key in shown))
 
-    def _runs(self, model: int) -> list[tuple[Trial, Result]]:
-        return [(trial, result) for trial in self.trials[model] for result in (trial.with_cards, trial.without_cards)]
+    def _measured(
+        self,
+        measure: Callable[[Trial, Result], float],
+        model: int,
+        cards: bool | None = None,
+        by_formula: bool | None = None,
+        overlap: bool = True,
+    ) -> dict[str, float]:
+        """By default with and without velocity cards, on both kinds of times, wherever the head waves overlap."""
+        return {
+            _label(trial, has_cards): measure(trial, trial.with_cards if has_cards else trial.without_cards)
+            for trial in self.trials[model]
+            for has_cards in (True, False)
+            if cards in (None, has_cards) and by_formula in (None, trial.by_formula) and bool(trial.overlap) == overlap
+        }
 
     def _examples(self) -> Iterator[tuple[Trial, dict[str, Result]]]:
         for number, trials in self.trials.items():
-            yield from ((trial, _by_fsip1(trial)) for trial in trials if trial.by_formula)
+            yield from ((trial, _by_fsip1(trial)) for trial in trials if trial.by_formula and trial.spreads > 1)
             trial = self._shown(number)
             yield trial, _by_fsip1(trial)
 
@@ -122,18 +143,24 @@ def _by_fsip1(trial: Trial) -> dict[str, Result]:
 
 
 def _name(trial: Trial) -> str:
-    if trial.spreads > 1:
-        return "times by formula" if trial.by_formula else "exact first arrivals"
-    return f"change at {trial.change_at:g} ft" if trial.changes_sideways else f"least depth {trial.depth:g} ft"
+    return f"least depth {trial.depth:g} ft" if trial.number in _DEPTH_IS_LOST else f"change at {trial.change_at:g} ft"
+
+
+def _label(trial: Trial, cards: bool | None = None) -> str:
+    words = [_name(trial).removeprefix("least depth "), _times(trial)]
+    return ", ".join(words if cards is None else [*words, "cards" if cards else "no cards"])
+
+
+def _times(trial: Trial) -> str:
+    return "formula" if trial.by_formula else "exact"
+
+
+def _title(trial: Trial) -> str:
+    return f"Model {trial.number}, {_name(trial)}, {'times by formula' if trial.by_formula else 'exact times'}"
 
 
 def _summary(trial: Trial) -> list[str]:
     runs = (trial.with_cards, trial.without_cards)
-    numbers = [*map(trial.error, runs), *map(trial.shallowness, runs)]
+    percentages = [format_number(measure(run), 1) for measure in (trial.error, trial.shallowness) for run in runs]
     v2 = format_number(mean_velocity(trial.without_cards, layer=2), 0)
-    return [str(trial.number), _name(trial), str(trial.overlap), *(format_number(value, 1) for value in numbers), v2]
-
-
-def _drops(trial: Trial, result: Result) -> Floats:
-    """How far the section falls between neighbouring geophones, beyond what the bed's dip accounts for."""
-    return np.diff(section_of(result)[1]) - trial.interval * np.tan(np.radians(trial.dip))
+    return [str(trial.number), _name(trial), _times(trial), str(trial.overlap), *percentages, v2]

@@ -69,9 +69,11 @@ def _markdown(block: Block) -> str:
     if isinstance(block, Notes):
         return "\n".join(textwrap.fill(text, 120, initial_indent="- ", subsequent_indent="  ") for text in block.texts)
     if isinstance(block, Table):
+        if block.is_detail:
+            return ""
         # Unpadded, so that a changed cell changes one line.
         rows = [
-            _one_line(block.header),
+            block.one_line_header,
             ["--:" if _is_numeric(block, k) else "---" for k in range(len(block.header))],
             *block.rows,
         ]
@@ -86,7 +88,7 @@ def _html(block: Block) -> str:
         return f"<ul>{''.join(f'<li>{html.escape(text)}</li>' for text in block.texts)}</ul>"
     if isinstance(block, Table):
         return f"<h3>{html.escape(block.title)}</h3>" * bool(block.title) + _table(
-            block._replace(header=_one_line(block.header)), "html"
+            block._replace(header=block.one_line_header), "html"
         )
     return f"<p>{html.escape(block)}</p>"
 
@@ -103,10 +105,6 @@ def _figures(reproduction: Reproduction) -> Iterator[str]:
 def _table(table: Table, style: str) -> str:
     alignment = ["right" if _is_numeric(table, column) else "left" for column in range(len(table.header))]
     return str(tabulate(table.rows, table.header, style, disable_numparse=True, colalign=alignment))
-
-
-def _one_line(header: Sequence[str]) -> list[str]:
-    return [text.replace("\n", " ") for text in header]
 
 
 def _is_numeric(table: Table, column: int) -> bool:
