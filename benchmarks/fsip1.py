@@ -8,12 +8,12 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from measure import FIELD, call_times, process_costs, python, report
 from tabulate import tabulate
 
 import fsip
 from fsip.methods.time_terms import shot_distance
 from fsip.shipped import shipped_file
+from measure import FIELD, call_times, process_costs, python, report
 
 FIVE_LAYERS = shipped_file("thienprasert", "five-layers.dat")
 SPREAD_LENGTH = 144

@@ -147,6 +147,7 @@ contains
   end function strip_layer_1
 
   !> What is left of each time after the run along the refractor and the delays of the layers already placed.
+  !> The refractor is not known yet, so the run is measured along the interface above it.
   pure function thicknesses(line, model, layer) result(points)
     type(problem), intent(in) :: line
     type(section), intent(in) :: model
@@ -155,22 +156,26 @@ contains
 
     type(slant_ray) :: down, up
     real(wp), allocatable :: delay(:), per_length(:), share(:)
+    real(wp) :: rise, buried(line%shots)
     integer :: i
 
     allocate (points%chosen, source=picks_of_layer(line, layer))
     allocate (delay(size(points%chosen)), per_length(size(points%chosen)))
     do i = 1, size(points%chosen)
       associate (arrival => line%picks(points%chosen(i)), shot => line%sites(line%picks(points%chosen(i))%shot))
-        associate (along => model%along(layer, shot%spread))
+        associate (along => model%along(layer, shot%spread), above => model%top(:, layer - 1))
           down = level_ray(line, model, shot, 0, layer - 1, along)
           up = level_ray(line, model, line%sites(arrival%geophone), 0, layer - 1, along)
-          delay(i) = arrival%time - down%time - up%time &
-            - separation(line, arrival, up%x - down%x, up%z - down%z) / along
+          rise = value_at(line%node_x, above, up%x) - value_at(line%node_x, above, down%x)
+          delay(i) = arrival%time - down%time - up%time - separation(line, arrival, up%x - down%x, rise) / along
           per_length(i) = delay_per_length(model%crossing(layer - 1, shot%spread), along)
         end associate
       end associate
     end do
-    share = shot_shares(line, points%chosen, delay / per_length)
+    ! A buried charge has less of the layer under it than the geophones that its share is compared with.
+    buried = [(max(value_at(line%node_x, model%top(:, layer - 1), line%sites(i)%x) - line%sites(i)%z, 0.0_wp), &
+      i = 1, line%shots)]
+    share = shot_shares(line, points%chosen, delay / per_length + buried(line%picks(points%chosen)%shot)) - buried
     points%at_shot = share(line%picks(points%chosen)%shot)
     points%at_geophone = delay / per_length - points%at_shot
   end function thicknesses

@@ -13,7 +13,7 @@ module fsip1_interfaces
   end type node_points
 
   real(wp), parameter :: least_weight = 0.07_wp  !< a point that barely reaches a node does not measure it
-  real(wp), parameter :: smoothing_depths = 0.7_wp  !< half the smoothing window, in depths
+  real(wp), parameter :: smoothing_depths = 0.8_wp  !< half the smoothing window, in depths
   real(wp), parameter :: widest_window = 25.0_wp  !< and at most, in geophone spacings
 
 contains

@@ -16,11 +16,11 @@ module fsip1_ray_tracing
     logical :: local_dip
     real(wp) :: mean_slope  !< of the refractor around the site
     real(wp) :: reach  !< how far from the site a ray may start
+    integer :: first, last  !< the nodes that such rays can come near; searching only these keeps the cost linear
   end type aim
 
   type :: trial_ray
     real(wp) :: start
-    real(wp), allocatable :: x(:)  !< where it crosses each top, from the last layer's base down to the refractor
     real(wp) :: miss = 0  !< how far it passes from the site; the sign tells on which side
     logical :: arrives = .false.  !< whether it reaches the site's layer at all
     logical :: approaches = .false.  !< whether it then heads towards the site and not away from it
@@ -57,7 +57,7 @@ contains
     least_delay = huge(1.0_wp)
     do i = -fan, fan
       ! Trials crowd towards the site, and the small shift keeps the middle one off the corner beneath it.
-      far = trial(line, model, shoot, target%x + towards * shoot%reach * (i * abs(i) + 0.1_wp) / fan**2)
+      call try(line, model, shoot, target%x + towards * shoot%reach * (i * abs(i) + 0.1_wp) / fan**2, far)
       if (near%arrives .and. far%arrives .and. (near%miss > 0 .neqv. far%miss > 0)) then
         found = ray_between(line, model, shoot, near, far)
         delay = found%time - towards * (found%x - target%x + shoot%mean_slope * (found%z - target%z)) &
@@ -93,7 +93,9 @@ contains
     associate (top => model%top(:, refractor))
       if (right > left) slope = (value_at(line%node_x, top, right) - value_at(line%node_x, top, left)) / (right - left)
     end associate
-    shoot = aim(target, towards, refractor, layer, local_dip, slope, 3 * length)
+    shoot = aim(target, towards, refractor, layer, local_dip, slope, 3 * length, &
+      first=max(last_at_or_before(line%node_x, target%x - 9 * length), 1), &
+      last=min(last_at_or_before(line%node_x, target%x + 9 * length) + 1, size(line%node_x)))
   end function take_aim
 
   !> Close in on the site from two rays that pass on either side of it.
@@ -106,7 +108,7 @@ contains
     type(slant_ray) :: ray
 
     type(trial_ray) :: a, b, middle
-    real(wp) :: part
+    real(wp) :: part, x(shoot%refractor, 2)
     integer :: step
 
     a = one
@@ -115,7 +117,7 @@ contains
       if (min(abs(a%miss), abs(b%miss), abs(b%start - a%start)) <= tolerance * shoot%reach) exit
       ! Interpolation is exact between rays that cross the same segments, and halving gets them there.
       part = merge(a%miss / (a%miss - b%miss), 0.5_wp, mod(step, 2) == 1)
-      middle = trial(line, model, shoot, a%start + part * (b%start - a%start))
+      call try(line, model, shoot, a%start + part * (b%start - a%start), middle)
       if (.not. middle%arrives) return
       if (middle%miss > 0 .eqv. a%miss > 0) then
         a = middle
@@ -124,14 +126,16 @@ contains
       end if
     end do
     if (.not. (a%approaches .or. b%approaches)) return
-    ray = timed_path(line, model, shoot, a%x + (b%x - a%x) * a%miss / (a%miss - b%miss))
+    call try(line, model, shoot, a%start, middle, x(:, 1))
+    call try(line, model, shoot, b%start, middle, x(:, 2))
+    ray = timed_path(line, model, shoot, x(:, 1) + (x(:, 2) - x(:, 1)) * a%miss / (a%miss - b%miss))
   end function ray_between
 
   pure function timed_path(line, model, shoot, x) result(ray)
     type(problem), intent(in) :: line
     type(section), intent(in) :: model
     type(aim), intent(in) :: shoot
-    real(wp), intent(in) :: x(shoot%last_layer + 1:)
+    real(wp), intent(in) :: x(:)  !< where the path crosses the top of each layer
     type(slant_ray) :: ray
 
     real(wp) :: z
@@ -147,28 +151,30 @@ contains
   end function timed_path
 
   !> Leave the refractor at the critical angle from `start`, and go up into the site's layer.
-  pure function trial(line, model, shoot, start) result(ray)
+  pure subroutine try(line, model, shoot, start, ray, crossing_x)
     type(problem), intent(in) :: line
     type(section), intent(in) :: model
     type(aim), intent(in) :: shoot
     real(wp), intent(in) :: start
-    type(trial_ray) :: ray
+    type(trial_ray), intent(out) :: ray
+    real(wp), intent(out), optional :: crossing_x(:)  !< where it crosses the top of each layer
 
     real(wp) :: point(2), direction(2), slope
     integer :: layer, segment
 
     ray%start = start
-    allocate (ray%x(shoot%last_layer + 1:shoot%refractor), source=start)
-    associate (crossing => model%crossing(:, shoot%target%spread), n => shoot%refractor)
-      point = [start, value_at(line%node_x, model%top(:, n), start)]
-      segment = last_at_or_before(line%node_x, start)
-      slope = merge(slope_of(line%node_x, model%top(:, n), segment), shoot%mean_slope, shoot%local_dip)
+    if (present(crossing_x)) crossing_x = start
+    associate (crossing => model%crossing(:, shoot%target%spread), n => shoot%refractor, &
+      node_x => line%node_x(shoot%first:shoot%last), top => model%top(shoot%first:shoot%last, :))
+      point = [start, value_at(node_x, top(:, n), start)]
+      segment = last_at_or_before(node_x, start)
+      slope = merge(slope_of(node_x, top(:, n), segment), shoot%mean_slope, shoot%local_dip)
       direction = upward(slope, -shoot%towards * crossing(n - 1) / model%along(n, shoot%target%spread))
       do layer = n - 1, shoot%last_layer + 1, -1
-        call rise_to(line%node_x, model%top(:, layer), direction, 2 * shoot%reach, point, segment, ray%arrives)
+        call rise_to(node_x, top(:, layer), direction, 2 * shoot%reach, point, segment, ray%arrives)
         if (.not. ray%arrives) return
-        ray%x(layer) = point(1)
-        slope = slope_of(line%node_x, model%top(:, layer), segment)
+        if (present(crossing_x)) crossing_x(layer) = point(1)
+        slope = slope_of(node_x, top(:, layer), segment)
         direction = upward(slope, dot_product(direction, tangent(slope)) * crossing(layer - 1) / crossing(layer))
       end do
     end associate
@@ -176,7 +182,7 @@ contains
     ray%miss = direction(2) * point(1) - direction(1) * point(2)
     ray%arrives = .true.
     ray%approaches = dot_product(direction, point) > 0
-  end function trial
+  end subroutine try
 
   !> Carry a point along a direction until it meets the top above it, unless that is more than `limit` away in x.
   pure subroutine rise_to(node_x, top, direction, limit, point, segment, arrives)

@@ -1,56 +1,88 @@
 !> How a delay, or a discrepancy in time, is split between a pick's shot and its geophone.
 module fsip1_time_terms
   use kinds, only: wp
-  use polyline, only: last_at_or_before, value_at
+  use polyline, only: last_at_or_before
   use fsip1_problem, only: problem
+  use fsip1_least_squares, only: equations, no_equations, add_equation, improve
   implicit none (type, external)
   private
   public :: shot_shares, entry_shares
 
-  integer, parameter :: rounds = 40  !< of averaging a discrepancy
-  integer, parameter :: most_sweeps = 100
-  real(wp), parameter :: settled = 1.0e-10_wp  !< of the geophone spacing
-  !> The pull of the neighbouring geophones on a shot's share, against 1 for its own picks.
-  real(wp), parameter :: tie_weight = 0.15_wp
+  integer, parameter :: rounds = 15  !< of averaging a discrepancy
+  real(wp), parameter :: tie_weight = 1.0_wp  !< of a shot's tie to the geophones, against 1 for all its picks
+  real(wp), parameter :: bend_weight = 0.3_wp  !< of a bend from one geophone to the next, against 1 for a pick
 
 contains
 
   !> Each shot's share of its picks' delays, which are given as thicknesses; the rest of a delay is the geophone's.
   !>
-  !> Shots and geophones take turns to average what the others leave. That alone would let any constant pass from
-  !> all the shots to all the geophones, so a shot is also drawn to the share of the geophones that it stands among.
+  !> The shares of shots and geophones are fitted together. The picks alone would let any constant pass from the
+  !> shots to the geophones that hear them, so a shot is also tied to the geophones that it stands among. Where
+  !> few picks overlap even that leaves a choice, and the one that bends the interface least is taken.
   pure function shot_shares(line, chosen, delay) result(share)
     type(problem), intent(in) :: line
     integer, intent(in) :: chosen(:)  !< picks
     real(wp), intent(in) :: delay(:)  !< of each chosen pick
     real(wp) :: share(line%shots)
 
-    real(wp) :: picks_of_shot(line%shots), tie(line%shots), previous(line%shots)
-    real(wp) :: picks_at_node(size(line%node_x)), node_share(size(line%node_x))
-    real(wp), allocatable :: known_x(:), known(:)
-    integer :: shot(size(chosen)), node(size(chosen)), sweep, i
+    type(equations) :: system
+    real(wp) :: picks_of_shot(line%shots), tie(line%shots)
+    real(wp), allocatable :: known_x(:), shares(:)
+    logical :: heard(size(line%node_x))
+    integer :: shot(size(chosen)), node(size(chosen)), known, i
 
     shot = line%picks(chosen)%shot
     node = line%sites(line%picks(chosen)%geophone)%node
-    picks_of_shot = totals(shot, spread(1.0_wp, 1, size(shot)), line%shots)
-    picks_at_node = totals(node, spread(1.0_wp, 1, size(node)), size(line%node_x))
-    known_x = pack(line%node_x, picks_at_node > 0)
-    tie = [(nearness(known_x, line%sites(i)%x, line%spacing), i = 1, line%shots)]
-    tie = tie_weight * tie / maxval(tie, picks_of_shot > 0)
-
-    share = totals(shot, delay, line%shots) / max(picks_of_shot, 1.0_wp) / 2
-    do sweep = 1, most_sweeps
-      previous = share
-      node_share = totals(node, delay - share(shot), size(line%node_x)) / max(picks_at_node, 1.0_wp)
-      known = pack(node_share, picks_at_node > 0)
-      share = totals(shot, delay - node_share(node), line%shots) / max(picks_of_shot, 1.0_wp)
-      do i = 1, line%shots
-        if (picks_of_shot(i) < 1) cycle
-        share(i) = (share(i) + tie(i) * carried_to(known_x, known, line%sites(i)%x, line%spacing)) / (1 + tie(i))
-      end do
-      if (maxval(abs(share - previous)) < settled * line%spacing) exit
+    picks_of_shot = 0
+    heard = .false.
+    do i = 1, size(chosen)
+      picks_of_shot(shot(i)) = picks_of_shot(shot(i)) + 1
+      heard(node(i)) = .true.
     end do
+    known_x = pack(line%node_x, heard)
+    known = size(known_x)
+    tie = [(nearness(known_x, line%sites(i)%x, line%spacing), i = 1, line%shots)]
+    tie = tie_weight * picks_of_shot * tie / maxval(tie, picks_of_shot > 0)
+
+    ! The unknowns are the shares of the geophones that have picks, and then those of the shots.
+    system = no_equations(size(chosen) + line%shots + known, 2 * size(chosen) + 5 * line%shots + 3 * known)
+    do i = 1, size(chosen)
+      call add_equation(system, [last_at_or_before(known_x, line%node_x(node(i))), known + shot(i)], &
+        [1.0_wp, 1.0_wp], delay(i), 1.0_wp)
+    end do
+    do i = 1, line%shots
+      call add_tie(system, known_x, known + i, line%sites(i)%x, line%spacing, tie(i))
+    end do
+    do i = 2, known - 1
+      associate (span => known_x(i + 1) - known_x(i - 1))
+        call add_equation(system, [i - 1, i, i + 1], &
+          [known_x(i + 1) - known_x(i), -span, known_x(i) - known_x(i - 1)] / span, 0.0_wp, &
+          bend_weight * min(2 * line%spacing / span, 1.0_wp)**3)
+      end associate
+    end do
+    allocate (shares(known + line%shots), source=sum(delay) / size(delay) / 2)
+    call improve(system, shares)
+    share = shares(known + 1:)
   end function shot_shares
+
+  !> Ask a shot's share to be that of the geophones at its x: interpolated, or beyond the ends, extrapolated from
+  !> their trend over twice the distance to be carried.
+  pure subroutine add_tie(system, known_x, unknown, x, spacing, weight)
+    type(equations), intent(inout) :: system
+    real(wp), intent(in) :: known_x(:), x, spacing, weight
+    integer, intent(in) :: unknown
+
+    real(wp) :: nearest, base, trend, part(2)
+    integer :: left(2)
+
+    nearest = min(max(x, known_x(1)), known_x(size(known_x)))
+    base = sign(2 * max(abs(x - nearest), spacing), x - nearest)
+    trend = (x - nearest) / base
+    call locate(known_x, nearest, left(1), part(1))
+    call locate(known_x, nearest - base, left(2), part(2))
+    call add_equation(system, [unknown, left, min(left + 1, size(known_x))], &
+      [-1.0_wp, [1 + trend, -trend] * (1 - part), [1 + trend, -trend] * part], 0.0_wp, weight)
+  end subroutine add_tie
 
   !> The share of each ray's discrepancy that belongs to its point of entry; the rest belongs to its emergence.
   !>
@@ -100,19 +132,6 @@ contains
     if (left < size(node_x)) part = max(x - node_x(left), 0.0_wp) / (node_x(left + 1) - node_x(left))
   end subroutine locate
 
-  pure function totals(group, values, groups)
-    integer, intent(in) :: group(:), groups
-    real(wp), intent(in) :: values(:)
-    real(wp) :: totals(groups)
-
-    integer :: i
-
-    totals = 0
-    do i = 1, size(group)
-      totals(group(i)) = totals(group(i)) + values(i)
-    end do
-  end function totals
-
   !> 1 on a geophone that has picks, falling with the square of the distance from the nearest.
   pure real(wp) function nearness(known_x, x, spacing)
     real(wp), intent(in) :: known_x(:), x, spacing
@@ -122,17 +141,4 @@ contains
     left = last_at_or_before(known_x, x)
     nearness = 1 / (1 + (minval(abs(known_x(max(left, 1):min(left + 1, size(known_x))) - x)) / spacing)**2)
   end function nearness
-
-  !> Interpolation; or beyond the ends, extrapolation of the trend over twice the distance to be carried.
-  pure real(wp) function carried_to(known_x, known, x, spacing)
-    real(wp), intent(in) :: known_x(:), known(:), x, spacing
-
-    real(wp) :: nearest, beyond, base
-
-    nearest = min(max(x, known_x(1)), known_x(size(known_x)))
-    beyond = x - nearest
-    base = sign(2 * max(abs(beyond), spacing), beyond)
-    carried_to = value_at(known_x, known, nearest)
-    carried_to = carried_to + (carried_to - value_at(known_x, known, nearest - base)) * beyond / base
-  end function carried_to
 end module fsip1_time_terms

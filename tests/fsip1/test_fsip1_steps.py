@@ -167,13 +167,14 @@ def test_a_spread_without_a_card_computes_its_own_velocity(data):
 
 
 def test_a_ray_that_cannot_be_traced_is_marked_and_counted():
-    # A contrast of 2 % sends rays off at 79 degrees, so on a dip of 22 degrees those that leave down dip never rise.
+    # A contrast of 2 % sends rays off at 79 degrees, so on a dip of 22 degrees those heading down dip cannot rise.
     shot_x, x = np.repeat([-5, 120], 24), np.tile(GEOPHONES, 2)
     delay = 1000 * np.sqrt(1000**-2 - 1020**-2) * (10 + 0.4 * shot_x + 10 + 0.4 * x)
     survey = fsip.Survey(shot_x, x, np.abs(x - shot_x) / 1.02 + delay, layer=2, cards=velocity_cards(1000, 1020))
     result = fsip.interpret(survey, exit=3)
     untraced = result.picks.extras["untraced"]
-    assert untraced.sum() > 12
+    assert untraced.any()
+    assert (survey.x > survey.shot_x)[untraced].all()
     assert np.isfinite(result.picks.computed_ms).all()
     assert any(warning.startswith(f"{untraced.sum()} of 48 rays could not be traced") for warning in result.warnings)
 

@@ -68,6 +68,12 @@ class Layout:
         """Of each shot; 0 where it has no depth or no uphole time."""
         return MS_PER_SECOND * self.shots.depth / np.where(self.uphole_ms > 0, self.uphole_ms, np.inf)
 
+    def ground_with_shots(self) -> tuple[Floats, Floats]:
+        """The x and elevation of the ground through the nodes, and through the shots on the line between them."""
+        x, z = self.shots.x, self.shots.ground
+        more = (self.node_of(x) < 0) & (self.shots.y == 0)
+        return _ground(np.r_[self.node_x, x[more]], np.r_[self.node_ground, z[more]])
+
     def node_of(self, x: Floats) -> Ints:
         """The node at each x, or -1."""
         node = np.minimum(np.searchsorted(self.node_x, x), len(self.node_x) - 1)

@@ -71,10 +71,13 @@ def _stations(layout: Layout, solution: Solution, tops: Floats, velocity: Floats
 
 
 def _model(layout: Layout, tops: Floats, velocity: Floats) -> Model:
-    x, rows = layout.node_x, layout.has_geophone
+    """The ground also passes through the shots between nodes, so that none is left in the air."""
+    x, ground = layout.ground_with_shots()
+    below = (np.minimum(np.interp(x, layout.node_x, top), ground) for top in tops.T[1:])
+    rows = layout.has_geophone
     return Model(
-        Layer(np.column_stack([x, top]), _steps(x[rows], speeds))
-        for top, speeds in zip(tops.T, velocity[rows].T, strict=True)
+        Layer(np.column_stack([x, top]), _steps(layout.node_x[rows], speeds))
+        for top, speeds in zip([ground, *below], velocity[rows].T, strict=True)
     )
 
 
