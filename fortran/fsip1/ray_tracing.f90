@@ -28,6 +28,7 @@ module fsip1_ray_tracing
 
   integer, parameter :: fan = 12  !< trial rays on each side of the site
   integer, parameter :: most_steps = 60
+  real(wp), parameter :: corner = 1.0e-3_wp  !< of the geophone spacing: how near to a node the dip starts to turn
   real(wp), parameter :: tolerance = 1.0e-9_wp  !< of the reach
 
 contains
@@ -58,7 +59,7 @@ contains
     do i = -fan, fan
       ! Trials crowd towards the site, and the small shift keeps the middle one off the corner beneath it.
       call try(line, model, shoot, target%x + towards * shoot%reach * (i * abs(i) + 0.1_wp) / fan**2, far)
-      if (near%arrives .and. far%arrives .and. (near%miss > 0 .neqv. far%miss > 0)) then
+      if (i > -fan .and. (near%miss > 0 .neqv. far%miss > 0)) then
         found = ray_between(line, model, shoot, near, far)
         delay = found%time - towards * (found%x - target%x + shoot%mean_slope * (found%z - target%z)) &
           / hypot(1.0_wp, shoot%mean_slope) / model%along(refractor, target%spread)
@@ -99,7 +100,7 @@ contains
   end function take_aim
 
   !> Close in on the site from two rays that pass on either side of it.
-  !> Behind a corner no ray hits the site, and the path is interpolated between the two that miss it least.
+  !> In the shadow of a grazed interface no ray hits it, and the path is interpolated between the two that miss least.
   pure function ray_between(line, model, shoot, one, other) result(ray)
     type(problem), intent(in) :: line
     type(section), intent(in) :: model
@@ -118,17 +119,23 @@ contains
       ! Interpolation is exact between rays that cross the same segments, and halving gets them there.
       part = merge(a%miss / (a%miss - b%miss), 0.5_wp, mod(step, 2) == 1)
       call try(line, model, shoot, a%start + part * (b%start - a%start), middle)
-      if (.not. middle%arrives) return
       if (middle%miss > 0 .eqv. a%miss > 0) then
         a = middle
       else
         b = middle
       end if
     end do
-    if (.not. (a%approaches .or. b%approaches)) return
+    if (min(abs(a%miss), abs(b%miss)) <= tolerance * shoot%reach) then
+      if (abs(b%miss) < abs(a%miss)) a = b
+      b = a
+      part = 0
+    else
+      part = a%miss / (a%miss - b%miss)
+    end if
+    if (.not. (a%arrives .and. b%arrives .and. (a%approaches .or. b%approaches))) return
     call try(line, model, shoot, a%start, middle, x(:, 1))
     call try(line, model, shoot, b%start, middle, x(:, 2))
-    ray = timed_path(line, model, shoot, x(:, 1) + (x(:, 2) - x(:, 1)) * a%miss / (a%miss - b%miss))
+    ray = timed_path(line, model, shoot, x(:, 1) + part * (x(:, 2) - x(:, 1)))
   end function ray_between
 
   pure function timed_path(line, model, shoot, x) result(ray)
@@ -168,13 +175,16 @@ contains
       node_x => line%node_x(shoot%first:shoot%last), top => model%top(shoot%first:shoot%last, :))
       point = [start, value_at(node_x, top(:, n), start)]
       segment = last_at_or_before(node_x, start)
-      slope = merge(slope_of(node_x, top(:, n), segment), shoot%mean_slope, shoot%local_dip)
+      slope = shoot%mean_slope
+      if (shoot%local_dip) slope = rounded_slope(node_x, top(:, n), segment, start, corner * line%spacing)
       direction = upward(slope, -shoot%towards * crossing(n - 1) / model%along(n, shoot%target%spread))
       do layer = n - 1, shoot%last_layer + 1, -1
         call rise_to(node_x, top(:, layer), direction, 2 * shoot%reach, point, segment, ray%arrives)
+        ! A ray that runs on beneath the top passes the site on the side that it heads for.
+        ray%miss = -sign(shoot%reach, direction(1))
         if (.not. ray%arrives) return
         if (present(crossing_x)) crossing_x(layer) = point(1)
-        slope = slope_of(node_x, top(:, layer), segment)
+        slope = rounded_slope(node_x, top(:, layer), segment, point(1), corner * line%spacing)
         direction = upward(slope, dot_product(direction, tangent(slope)) * crossing(layer - 1) / crossing(layer))
       end do
     end associate
@@ -220,6 +230,23 @@ contains
     if (segment < 1 .or. segment >= size(node_x)) return
     slope_of = (top(segment + 1) - top(segment)) / (node_x(segment + 1) - node_x(segment))
   end function slope_of
+
+  !> The slope at x, which turns gradually within `width` of a node, so that rays fan out into the corner's shadow.
+  pure real(wp) function rounded_slope(node_x, top, segment, x, width) result(slope)
+    real(wp), intent(in) :: node_x(:), top(:), x, width
+    integer, intent(in) :: segment  !< that holds x
+
+    real(wp) :: own
+    integer :: node
+
+    own = slope_of(node_x, top, segment)
+    slope = own
+    do node = max(segment, 1), min(segment + 1, size(node_x))
+      associate (nearness => 1 - abs(x - node_x(node)) / width)
+        if (nearness > 0) slope = slope + nearness / 2 * (slope_of(node_x, top, 2 * node - segment - 1) - own)
+      end associate
+    end do
+  end function rounded_slope
 
   pure function tangent(slope)
     real(wp), intent(in) :: slope

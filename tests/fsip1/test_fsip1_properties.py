@@ -145,7 +145,7 @@ def test_one_velocity_to_a_layer_fails_on_model_5_and_says_so():
 def test_computed_times_are_the_first_arrivals_of_the_model_reported(data):
     survey = fsip.read(data / "hills.dat")
     result = fsip.interpret(survey)
-    exact = fsip.first_arrivals(result.model, survey.replace(shot_z=result.model.layers[0].elevation_at(survey.shot_x)))
+    exact = fsip.first_arrivals(result.model, survey)
     assert np.sqrt(np.mean((result.picks.computed_ms - exact.picks.computed_ms) ** 2)) < 0.1
 
 

@@ -86,6 +86,19 @@ def test_a_delay_time_gives_the_depth_of_eq_5():
     assert stages["stripped_x"] == approx(np.r_[x - 11.25, x + 11.25])
 
 
+def test_a_buried_charge_has_less_of_layer_1_under_it():
+    survey = plane_survey([(-4, 0)], [600, 1500], SHOTS, GEOPHONES, shot_depth=3)
+    assert fsip.interpret(survey, exit=2).stages["layer_1_delay_time_depth"] == approx(np.full((24, 1), 4))
+
+
+def test_shots_that_stand_on_each_others_geophones_split_their_delays_smoothly():
+    # Each shot is heard only beside the other, so any depth could pass from one end of the line to the other.
+    shot_x, x = np.repeat([0, 25], 3), np.array([15, 20, 25, 0, 5, 10])
+    time = np.abs(x - shot_x) / 5 + 8 + np.array([0, 0, 0.1, 0, 0, 0])
+    survey = fsip.Survey(shot_x, x, time, layer=2, cards=velocity_cards(3000, 5000))
+    assert fsip.interpret(survey, exit=2).stages["layer_1_delay_time_depth"] == approx(np.full((6, 1), 15), abs=0.4)
+
+
 def test_ray_tracing_turns_the_perpendicular_depth_into_the_vertical_one():
     plane, dip = [(-30, -0.2)], np.arctan(0.2)
     survey = plane_survey(plane, [500, 5000], [-100, 400], np.arange(0, 301, 50))
@@ -167,14 +180,14 @@ def test_a_spread_without_a_card_computes_its_own_velocity(data):
 
 
 def test_a_ray_that_cannot_be_traced_is_marked_and_counted():
-    # A contrast of 2 % sends rays off at 79 degrees, so on a dip of 22 degrees those heading down dip cannot rise.
+    # A contrast of 2 % sends rays off at 79 degrees, so on a dip of 45 degrees those heading down dip cannot rise.
     shot_x, x = np.repeat([-5, 120], 24), np.tile(GEOPHONES, 2)
-    delay = 1000 * np.sqrt(1000**-2 - 1020**-2) * (10 + 0.4 * shot_x + 10 + 0.4 * x)
+    delay = 1000 * np.sqrt(1000**-2 - 1020**-2) * (10 + shot_x + 10 + x)
     survey = fsip.Survey(shot_x, x, np.abs(x - shot_x) / 1.02 + delay, layer=2, cards=velocity_cards(1000, 1020))
     result = fsip.interpret(survey, exit=3)
     untraced = result.picks.extras["untraced"]
-    assert untraced.any()
-    assert (survey.x > survey.shot_x)[untraced].all()
+    assert untraced[survey.x > survey.shot_x].all()
+    assert not untraced.all()
     assert np.isfinite(result.picks.computed_ms).all()
     assert any(warning.startswith(f"{untraced.sum()} of 48 rays could not be traced") for warning in result.warnings)
 
