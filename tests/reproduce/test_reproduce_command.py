@@ -82,8 +82,8 @@ def faster_cards(survey):
     [
         ("thienprasert", fsip1, "interpret", lambda real, survey: real(faster_cards(survey))),
         ("thienprasert", first_arrivals, "first_arrivals", lambda real, model, survey: real(faster(model), survey)),
-        ("bower", crp, "crp", lambda real, survey, **options: real(survey, v1=714, **options)),
-        ("okocha-ofomola", dip, "dip", lambda real, survey: real(survey, v1=5100)),
+        ("bower", crp, "crp", lambda real, survey, **options: real(survey, **options | {"v1": 714})),
+        ("okocha-ofomola", dip, "dip", lambda real, *picks, **options: real(*picks, **options | {"v1": 5100})),
         ("syed-hirasawa", hagiwara, "hagiwara", lambda real, survey, **options: real(survey, **options | {"v1": 100})),
         ("kunar", rays, "rays", lambda real, model, **options: real(faster(model), **options)),
     ],
