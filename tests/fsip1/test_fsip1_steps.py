@@ -95,7 +95,7 @@ def test_shots_that_stand_on_each_others_geophones_split_their_delays_smoothly()
     # Each shot is heard only beside the other, so any depth could pass from one end of the line to the other.
     shot_x, x = np.repeat([0, 25], 3), np.array([15, 20, 25, 0, 5, 10])
     time = np.abs(x - shot_x) / 5 + 8 + np.array([0, 0, 0.1, 0, 0, 0])
-    survey = fsip.Survey(shot_x, x, time, layer=2, cards=velocity_cards(3000, 5000))
+    survey = fsip.Survey(shot_x, x, time, layer=2, spread=0, cards=velocity_cards(3000, 5000))
     assert fsip.interpret(survey, exit=2).stages["layer_1_delay_time_depth"] == approx(np.full((6, 1), 15), abs=0.4)
 
 
