@@ -56,7 +56,7 @@ def lay_out(survey: Survey) -> Line:
     ends = np.stack([survey.shot_x, survey.x])
     place = np.interp(ends, known, numbers) + (ends - np.clip(ends, known[0], known[-1])) / spacing
     on_station = np.abs(place - np.round(place)) <= _SLACK
-    placed = on_station.all(axis=0)
+    placed = on_station[0] & on_station[1]
     warnings = _off_station(survey, ends, on_station, spacing)
     place = np.where(placed, np.round(place), 0)
 

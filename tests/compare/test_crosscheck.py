@@ -1,0 +1,136 @@
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fsip
+from fsip.testing import Disagreement, crosscheck
+from fsip.testing.cases import METHODS
+from fsip.testing.lines import WINDOWS, random_line
+
+PAGE = (Path(__file__).parents[2] / "docs" / "cross-checking.md").read_text()
+EXAMPLE, PLANTED = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)[:2]
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+
+
+def caught(function, **options):
+    with pytest.raises(Disagreement) as raised:
+        crosscheck(function, lines=1, **options)
+    return raised.value
+
+
+def plus_minus(survey, v1):
+    """Hagiwara's method for end shots that stand on the end geophones."""
+    x = survey.station_x
+    a, b = np.full((2, len(x)), np.nan)
+    for times, shot in ((a, x[0]), (b, x[-1])):
+        mine = (survey.shot_x == shot) & (survey.layer == 2)
+        times[survey.station[mine]] = survey.time_ms[mine]
+    both = np.isfinite(a + b)
+    v2 = 2000 / np.polyfit(x[both], (a - b)[both], 1)[0]
+    delay = (a + b - (a[-1] + b[0]) / 2) / 2
+    return {"delay_ms": delay, "velocity_2": v2, "perpendicular_depth": delay / 1000 / np.sqrt(v1**-2 - v2**-2)}
+
+
+def test_the_worked_example_prints_what_the_page_shows(capsys):
+    names = {}
+    for code, shown in zip((EXAMPLE, PLANTED), re.findall(r"```text\n(.*?)```", PAGE, re.DOTALL), strict=True):
+        exec(code, names)
+        assert capsys.readouterr().out.startswith(shown)
+    assert "first differ at thickness_2" in shown
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "line", "stage"),
+    [
+        ("refractor = 2 /", "refractor = 2.01 /", "flat-2-layers-1", "velocity_2"),
+        ("- t[a, b]) / 2", "- t[a, b - 1]) / 2", "flat-2-layers-1", "delay_ms_1"),
+        (" - 1 / refractor**2", "", "flat-2-layers-1", "thickness_1"),
+        ("1000 * delay, h", "1000 * delay, h[::-1]", "dipping-2-layers-1", "thickness_1"),
+        ("isnan(delay).any()", "isnan(t[a, g] + t[g, b]).any()", "rough-2-layers-1", "velocity_2"),
+        ("np.cumsum(thickness, axis=0)", "thickness", "flat-3-layers-1", "depth_2"),
+    ],
+)
+def test_a_planted_error_is_caught_at_its_stage_on_the_simplest_line(right, wrong, line, stage):
+    assert right in EXAMPLE
+    names = {}
+    exec(EXAMPLE.replace(right, wrong).partition("print(")[0], names)
+    found = caught(names["differences"], method="crp", seed=1)
+    assert (found.line, found.comparison.first.stage) == (line, stage)
+
+
+def test_hagiwara_by_hand_agrees_until_a_pick_is_missing():
+    assert crosscheck(plus_minus, method="hagiwara", kinds=["flat", "dipping", "undulating", "hilly", "noisy"])
+    assert caught(plus_minus, method="hagiwara").line == "rough-2-layers-1"
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_takes_its_lines(method):
+    outcome = crosscheck(lambda survey, **settings: METHODS[method].run(survey, **settings), method=method, lines=1)
+    assert outcome.refused == {}
+    assert sum(not name.endswith("-layers-1") for name in outcome.comparisons) >= 4
+
+
+@pytest.mark.parametrize("kind", ["rough", "shipped"])
+@pytest.mark.parametrize("method", ["fsip1", "crp", "hagiwara"])
+def test_the_saved_line_gives_the_saved_result(method, kind):
+    found = caught(lambda survey: {"velocity_2": 1}, method=method, kinds=kind, folder="kept/here")
+    assert found.path.parent == Path("kept/here")
+    again = METHODS[method].run(fsip.read(found.path), **found.settings)
+    assert fsip.compare(again, found.path.with_suffix(".json"), rtol=1e-9)
+
+
+def test_an_exception_or_an_empty_answer_disagrees():
+    found = caught(lambda survey: 1 / 0, method="dip")
+    assert isinstance(found.__cause__, ZeroDivisionError)
+    assert found.path.is_file()
+    assert "nothing was compared" in str(caught(lambda survey: {}, method="dip"))
+    assert "returned None" in str(caught(lambda survey: None, method="dip"))
+
+
+def test_v1_is_shared_only_if_the_function_names_it():
+    assert caught(lambda survey: {}, method="crp").settings.keys() == {"windows"}
+    assert caught(lambda survey, v1: {}, method="crp").settings.keys() == {"windows", "v1"}
+
+
+def test_tolerances_and_stages_that_only_some_lines_have():
+    def deeper(survey, windows):
+        return fsip.crp(survey, windows=windows).stations.depth * [1, 1.01][: len(windows)]
+
+    options = {"method": "crp", "layers": 3, "kinds": "flat"}
+    assert caught(deeper, **options).comparison.first.stage == "depth_2"
+    assert len(crosscheck(deeper, tolerances={"depth_2": "1%"}, **options).comparisons) == 4
+    assert len(crosscheck(deeper, only="depth_2", rtol=0.01, **options).comparisons) == 2
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ({"method": "grm"}, "method"),
+        ({"kinds": []}, "kinds"),
+        ({"lines": 0}, "lines"),
+        ({"layers": 3}, "layers"),
+        ({"only": ["dpeth"]}, "dpeth"),
+        ({"options": {"v1": 1e6}}, "nothing was compared"),
+        ({"options": {"colour": 1}}, "colour"),
+        ({"rtol": -1}, "rtol"),
+    ],
+)
+def test_a_check_that_could_not_fail_is_refused(options, said):
+    with pytest.raises(fsip.InputError, match=said):
+        crosscheck(plus_minus, **{"method": "hagiwara", "kinds": "flat"} | options)
+
+
+def test_lines_follow_their_seed_and_a_flat_one_gives_back_its_model():
+    model, survey = random_line("flat", 4, (3,), None)
+    assert np.array_equal(survey.time_ms, random_line("flat", 4, (3,), None)[1].time_ms)
+    assert not np.array_equal(survey.time_ms, random_line("flat", 4, (4,), None)[1].time_ms)
+    result = fsip.crp(survey, windows=WINDOWS)
+    np.testing.assert_allclose(result.stations.depth[30], model.depth_at(0.0), rtol=1e-6)
+    assert result.warnings == ()
