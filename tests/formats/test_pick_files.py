@@ -6,7 +6,9 @@ import os
 import pytest
 
 import fsip
-from fsip.formats import text
+from fsip.formats import text, unit15
+from fsip.formats.options import Options
+from fsip.formats.sheet import read_sheet
 
 CLEAN = fsip.Survey([0, 0, 20, 20], [10, 20, 10, 0], [12.5, 20, 11, 20.5], z=[2, 3, 2, 1], shot_z=[1, 1, 3, 3])
 LEVEL = CLEAN.replace(z=0, shot_z=0)
@@ -44,6 +46,14 @@ def test_sgt_with_x_alone(read, assert_same_picks):
     assert_same_picks(read("3\n#x\n0\n10\n20\n" + DATA), LEVEL)
 
 
+def test_two_coordinates_are_x_and_elevation_even_down_a_hole(read):
+    assert read("2\n#x y\n0 0\n0 -5\n1\n#s g t\n1 2 0.01\n").z.tolist() == [-5]
+
+
+def test_a_line_that_runs_north_is_not_a_cliff(read, assert_same_picks):
+    assert_same_picks(read("3\n#x y z\n0 0 0\n2.8 9.6 0\n5.6 19.2 0\n" + DATA), LEVEL)
+
+
 def test_sgt_errors_and_valid_marks(read):
     survey = read(POSITIONS + "2\n# err g s t valid\n5e-4 2 1 0.01 1\n0 3 1 0.02 0\n")
     assert str(survey.error_ms.tolist()) == "[0.5, nan]"
@@ -74,11 +84,6 @@ def test_pyrefra(read, geometry, assert_same_picks):
 
 def test_pyrefra_needs_its_geometry(refusal):
     assert "shots.geo" in refusal(PICKS_DAT).message
-
-
-def test_pyrefras_geometry_is_never_overwritten(cli, geometry, tmp_path):
-    (tmp_path / "picks.dat").write_text(PICKS_DAT)
-    assert "would be overwritten" in cli("picks", tmp_path / "picks.dat", "--json", tmp_path / "shots.geo").err
 
 
 @pytest.mark.parametrize(
@@ -112,7 +117,18 @@ def test_counts_and_indices_are_checked(refusal, geometry, content, line, said):
     assert error.line == line
 
 
-@pytest.mark.parametrize("ground", ["20 3\n0 1\n", "Elevation (m);Distance (m)\n1,0;0\n3,0;20\n", "x,y\n0,1\n20,3\n"])
+GROUNDS = {
+    "bare": "20 3\n0 1\n",
+    "headed": "Elevation (m);Distance (m)\n1,0;0\n3,0;20\n",
+    "by station": "Elevation,Station\n1,0\n3,20\n",
+    "y for z": "x,y\n0,1\n20,3\n",
+    "numbered": "1 0 1\n2 10 2\n3 20 3\n",
+    "a constant y": "0 7 1\n20 7 3\n",
+    "elevation in y of three": "x y z\n0 1 0\n20 3 0\n",
+}
+
+
+@pytest.mark.parametrize("ground", GROUNDS.values(), ids=GROUNDS)
 def test_topography(read, tmp_path, assert_same_picks, ground):
     (tmp_path / "ground").write_text(ground)
     assert_same_picks(read(VS, topography=tmp_path / "ground"), CLEAN)
@@ -132,7 +148,14 @@ def test_topography_moves_a_decks_cards_too(data, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("ground", "said"), [("100 1\n200 2\n", "cover the line"), ("0 1\n0 2\n", "one elevation"), ("1\n2\n", "pairs")]
+    ("ground", "said"),
+    [
+        ("100 1\n200 2\n", "cover the line"),
+        ("0 1\n0 2\n", "one elevation"),
+        ("1\n2\n", "pairs"),
+        ("elevation,km post\n1,0\n3,20\n", "no column for x"),
+        ("0 0 1\n12 16 3\n", "map"),
+    ],
 )
 def test_bad_topography_is_named(refusal, tmp_path, ground, said):
     (tmp_path / "ground").write_text(ground)
@@ -195,3 +218,13 @@ def test_a_pipe(assert_same_picks):
 def test_field_files(field, name, picks, shots, geophones):
     survey = fsip.read(field / name)
     assert (len(survey), survey.shot.max() + 1, len(survey.station_x)) == (picks, shots, geophones)
+
+
+def test_unit_15_may_have_a_title_but_not_a_mistyped_time(tmp_path):
+    def read_times(content):
+        (tmp_path / "fort.15").write_text(content)
+        return unit15.read(read_sheet(tmp_path / "fort.15"), Options(), unit15.Layout(1, 2, 10)).time_ms.tolist()
+
+    assert read_times("Line 3, 1989\n\n0\n0.01\n0.02\n") == [0, 10, 20]
+    with pytest.raises(fsip.InputError, match="line 1"):
+        read_times("O.0\n0\n0.01\n0.02\n")

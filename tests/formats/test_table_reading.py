@@ -42,6 +42,8 @@ SAVED = {
     "grouped thousands": TABLE.replace("1020", '"1,020"'),
     "grouped the German way": TABLE.replace(",", ";").replace(".", ",").replace("1020", "1.020,0"),
     "grouped the French way": TABLE.replace(",", ";").replace(".", ",").replace("1020", "1\u202f020"),
+    "each line in one cell": "".join(f'"{line}";;\n' for line in TABLE.splitlines()),
+    "each line in one cell of a workbook": workbook(picks=[[line] for line in TABLE.splitlines()]),
     "a typographic minus": TABLE.replace("-", "\u2212"),
     "a long preamble": "sep=,\n" + "Operator: A B\nshot time 10:30\n\n" * 5 + TABLE,
     "blank rows and edges": "\n,,,\n".join(f",{line},," for line in TABLE.splitlines()),
@@ -107,7 +109,7 @@ def test_shot_numbers_are_not_taken_for_positions(refusal):
         ("Pick error (ms)", "error", "ms"),
         ("Shot depth (ft)", "shot_depth", "ft"),
         ("Shot no.", "number", None),
-        ("offset", "", None),
+        ("offset", "offset", None),
         ("uphole time", "", None),
         ("computed_ms", "", None),
     ],
@@ -128,7 +130,7 @@ def test_blank_cells_are_filled_and_reported(read):
     assert survey.z.tolist() == [100, 102, 106, 106]
     assert survey.layer.tolist() == [-1, 2, 2, 2]
     assert survey.usable.tolist() == [True, True, False, False]
-    assert ["line 4" in survey.notes[0], "line 3" in survey.notes[1]] == [True, True]
+    assert ["line 4" in survey.notes[0], "line 3" in survey.notes[-1]] == [True, True]
 
 
 def test_times_without_a_unit(read, refusal):
@@ -193,7 +195,7 @@ def test_what_cannot_be_read_is_refused_with_its_line(refusal, text, line, said)
 
 
 def test_a_second_sheet_of_numbers_is_mentioned(read):
-    assert read(workbook(north=NUMBER_ROWS, south=NUMBER_ROWS)).notes == ("read the sheet 'north', and not 'south'",)
+    assert read(workbook(north=NUMBER_ROWS, south=NUMBER_ROWS)).notes[0] == "read the sheet 'north', and not 'south'"
 
 
 def test_a_workbooks_bad_cell_is_named(refusal):
@@ -202,3 +204,46 @@ def test_a_workbooks_bad_cell_is_named(refusal):
 
 def test_a_damaged_workbook_is_refused(refusal):
     assert "damaged" in refusal(SAVED["xlsx"][:-200]).message
+
+
+def test_offsets_with_a_sign_place_the_geophones(read, refusal):
+    survey = read("shot_x,offset,time_ms\n0,10,20\n30,-10,21\n")
+    assert survey.x.tolist() == [10, 20]
+    assert "which side" in refusal("shot_x,offset,time_ms\n0,10,20\n30,10,21\n").message
+    assert read("shot_x,x,offset,time_ms\n0,10,10,20\n30,20,10,21\n").x.tolist() == [10, 20]
+
+
+@pytest.mark.parametrize("heading", ["Distance (ft)", "offset_ft"])
+def test_one_record_needs_no_shot(read, refusal, heading):
+    survey = read(f"{heading},Time (ms)\n10,5\n20,9\n")
+    assert (survey.shot_x.tolist(), survey.x.tolist(), survey.unit) == ([0, 0], [10, 20], "ft")
+    assert "at x = 0" in survey.notes[0]
+    assert "the shot's x" in refusal(f"{heading},Time (ms)\n10,5\n20,9\n10,6\n").message
+    assert refusal(f"{heading},Time (ms)\n10,5\n,9\n").line == 3
+
+
+@pytest.mark.parametrize(("last", "picks"), [("999", 2), ("9999.9", 2), ("998", 3), ("99.9", 3)])
+def test_all_nines_far_later_than_the_rest_is_no_time(read, last, picks):
+    survey = read(f"shot_x,x,time_ms\n0,10,20\n0,20,40\n0,30,{last}\n")
+    assert len(survey) == picks
+    assert ("line 4" in " ".join(survey.notes)) == (picks == 2)
+
+
+def test_chainages(read):
+    assert read("shot_x,x,time_ms\n12+50,12+75.5,20\n1+250,1+300,30\n").x.tolist() == [1275.5, 1300]
+
+
+def test_a_shot_off_the_end_of_sloping_ground_needs_its_elevation(read):
+    assert "level beyond the geophones, at 1 of 2 shots" in read(TABLE).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("shot_x,x,time\n0,10,20 ms\n", "unit belongs in the heading"),
+        ("Distance,Forward,Reverse\n5,10,30\n10,20,20\n15,30,10\n20,35,5\n", "shot at 12.5"),
+        ("shot_x,shot_y,x,y,z,t\n8,47,8.001,47.001,5,20\n8,47,8.002,47.002,5,40\n", "latitude and longitude"),
+    ],
+)
+def test_the_message_says_what_to_change(refusal, content, said):
+    assert said in refusal(content).message

@@ -23,10 +23,11 @@ _UNITS = _synonyms(
 )
 _OWNERS = _synonyms(
     shot="shot shots shotpoint source src sou sp s",
-    geophone="geophone geophones receiver rec recv rcv geo geoph phone station sta stn sensor detector g r",
+    geophone="geophone geophones receiver rec recv rcv geo geoph phone group station sta stn sensor detector g r",
 )
 _QUANTITIES = _synonyms(
     x="x position pos distance dist location loc chainage",
+    offset="offset",
     y="y",
     offline="offline crossline",
     z="z elevation elev height altitude alt topography topo",
@@ -49,6 +50,8 @@ _FILLERS = _synonyms(
     of_grammar="of the in at from",
 )
 _WORDS = _UNITS.keys() | _OWNERS.keys() | _QUANTITIES.keys() | _FILLERS.keys()
+# In "time error" and "layer number", one word only qualifies the other.
+_NARROWER = {"error": "time", "layer": "number", "spread": "number", "offline": "x", "offset": "x"}
 _LONGEST_HEADING = 60
 
 
@@ -93,7 +96,7 @@ def heading_of(text: str) -> Heading:
 def _column_name(owners: set[str], quantities: set[str]) -> str:
     if not quantities:
         return next(iter(owners), "")
-    for broader, narrower in (("time", "error"), ("number", "layer"), ("number", "spread"), ("x", "offline")):
+    for narrower, broader in _NARROWER.items():
         if narrower in quantities:
             quantities = quantities - {broader}
     quantities = quantities - {"x"} if quantities & {"y", "z", "easting", "northing"} else quantities
@@ -104,7 +107,7 @@ def _column_name(owners: set[str], quantities: set[str]) -> str:
         return "shot_depth" if "geophone" not in owners else ""
     if quantity in ("x", "y", "offline", "z", "easting", "northing"):
         return f"shot_{quantity}" if "shot" in owners else quantity
-    return "" if quantity == "time" and "shot" in owners else quantity
+    return "" if quantity in ("time", "offset") and "shot" in owners else quantity
 
 
 def _words(text: str) -> list[str]:

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from fsip.arrays import Floats
+from fsip.errors import InputError
 from fsip.survey import group_index
 
 MAP_COLUMNS = ("easting", "northing", "shot_easting", "shot_northing")
 _HIGHEST_GROUND = 30_000.0  # in feet, and so in metres too
 _NEAR_THE_AXIS = 0.02  # of the line's length
 _CROOKED = 0.05
+_LONGEST_IN_DEGREES = 0.1
 _DECIMALS = 6
 
 
@@ -37,6 +39,11 @@ def project(on_map: Mapping[str, Floats], unit: str) -> tuple[dict[str, Floats],
     origin = centre + along * ((geophones - centre) @ along).min()
     x, y = np.round((geophones - origin) @ axes, _DECIMALS).T
     shot_x, shot_y = np.round((shots - origin) @ axes, _DECIMALS).T
+    if 0 < np.ptp(x) < _LONGEST_IN_DEGREES and np.abs(points).max() <= 360:
+        raise InputError(
+            f"found a line only {np.ptp(x):.2g} long at ({origin[0]:.4f}, {origin[1]:.4f}), as in latitude and "
+            "longitude; expected distances, or map coordinates such as UTM"
+        )
 
     bearing = np.degrees(np.arctan2(*along)).round(1) % 360
     note = (

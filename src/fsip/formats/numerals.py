@@ -7,6 +7,7 @@ from typing import NamedTuple
 _PLAIN = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
 _COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+([eEdD][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([., '\u2019])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
+_CHAINAGE = re.compile(r"-?[0-9]+\+[0-9]{2,3}(\.[0-9]*)?")  # surveyors write 1250 as 12+50 or 1+250
 # 1,234 and 1.234 may be a little over 1 or a little over 1000.
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _NO_VALUE = frozenset(
@@ -34,7 +35,7 @@ def typed_number(text: str) -> float | None:
         return plain_number(text.replace(",", "."))
     if grouped := _GROUPED.fullmatch(text):
         return float(text.replace(grouped[1], "").replace(",", "."))
-    return None
+    return float(text.replace("+", "")) if _CHAINAGE.fullmatch(text) else None
 
 
 def is_number(text: str) -> bool:

@@ -5,12 +5,16 @@ import numpy as np
 from fsip.arrays import Floats, Ints
 from fsip.formats.map_line import cannot_be_elevation, runs_along_x
 
+_STEEP = 0.5  # the rise over the line's length
+
 
 def name_coordinates(
     x: Floats, y: Floats, z: Floats, notes: list[str], *, y_may_be_elevation: bool = True
 ) -> dict[str, Floats]:
     """Tell the elevation from the second map coordinate: files put either in y, and the other in z."""
-    if y_may_be_elevation and not z.any() and y.any() and not cannot_be_elevation(y) and np.ptp(x) > 0:
+    if y_may_be_elevation and not z.any() and y.any() and not cannot_be_elevation(y) and np.ptp(y) < 2 * np.ptp(x):
+        if np.ptp(y) > _STEEP * np.ptp(x):
+            notes.append("y was taken as the elevation of steep ground, as z is all 0; for a map, give z a value")
         return {"x": x, "z": y}
     if cannot_be_elevation(z) and not cannot_be_elevation(y):
         y, z = z, y

@@ -1,5 +1,6 @@
 """Picks as a file has them, and the steps that every pick format takes to a survey."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -9,6 +10,7 @@ from fsip.arrays import Flags, Floats
 from fsip.errors import InputError
 from fsip.formats.headings import METRES
 from fsip.formats.map_line import MAP_COLUMNS, project
+from fsip.formats.numerals import shortest
 from fsip.formats.options import Options
 from fsip.formats.sheet import Sheet
 from fsip.formats.time_units import choose_time_unit, to_milliseconds
@@ -37,6 +39,7 @@ class RawPicks:
         unit = options.unit or self.unit or "m"
         if self.unit and unit != self.unit:
             self.notes.append(f"the file gives lengths in {self.unit}; they are labelled {unit}, and not converted")
+        self._blank_placeholders()
         self._drop_untimed(options.need_times)
         extras = {name: self.columns.pop(name) for name in MAP_COLUMNS if name in self.columns}
         if "x" not in self.columns:
@@ -65,6 +68,17 @@ class RawPicks:
         count, line = int(chosen.sum()), int(self.columns["line"][chosen.argmax()])
         return f"line {line}" if count == 1 else f"{count:,} rows, from line {line}"
 
+    def _blank_placeholders(self) -> None:
+        """A time of all nines, such as 999 or 9.999, that is far later than the rest stands for no pick."""
+        times = self.columns.get("time", np.empty(0))
+        latest = float(np.nanmax(times, initial=0))
+        others = times[(times > 0) & (times < latest)]
+        if re.fullmatch("9{3,}", shortest(latest).replace(".", "")) and others.size and latest > 3 * others.max():
+            marked = (times == latest) & np.isnan(self.columns.get("layer", np.nan))
+            if marked.any():
+                self.notes.append(f"the time {shortest(latest)} was taken to mean no time")
+                self.columns["time"] = np.where(marked, np.nan, times)
+
     def _drop_untimed(self, need_times: bool) -> None:
         count = len(self.columns["line"])
         if not count:
@@ -85,12 +99,22 @@ class RawPicks:
         for name in ("z", "shot_z"):
             if name in columns and np.isnan(columns[name]).all():
                 del columns[name]
+        if "z" in columns and "shot_z" not in columns:
+            self._note_shots_off_the_ends()
         if "shot_z" in columns and "z" not in columns:
             columns["z"] = np.full(len(columns["x"]), np.nan)
         for name, position in (("z", "x"), ("shot_z", "shot_x")):
             if name in columns and (blank := np.isnan(columns[name])).any():
                 columns[name] = np.where(blank, self._ground_at(columns[position], name), columns[name])
                 self.notes.append(f"{name} is blank on {self.where(blank)}, and was taken from the elevations given")
+
+    def _note_shots_off_the_ends(self) -> None:
+        x, z, shots = self.columns["x"], self.columns["z"], np.unique(self.columns["shot_x"])
+        if (beyond := int(((shots < x.min()) | (shots > x.max())).sum())) and np.nanmin(z) < np.nanmax(z):
+            self.notes.append(
+                f"there is no shot_z, so the ground was taken as level beyond the geophones, at {beyond:,} of "
+                f"{len(shots):,} shots"
+            )
 
     def _mark_invalid(self) -> None:
         rejected = self.columns.pop("valid", np.ones(1)) == 0

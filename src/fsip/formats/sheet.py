@@ -20,6 +20,8 @@ from fsip.survey import MOST_PICKS
 
 BLANKS = " "  # as a delimiter: any run of blanks and tabs
 COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # not a spreadsheet's #N/A or #DIV/0!
+_WITH_UNIT = re.compile(r"[-+]?[0-9.,]+ ?(m|ft|s|ms|sec|msec)", re.IGNORECASE)
+_ONE_CELL = re.compile(r'"([^"]*)"[,;\s]*')
 _DELIMITERS = ("\t", ";", "|", ",")
 _WORKBOOK = "xlsx"
 _HEAD_ROWS = 200
@@ -91,7 +93,8 @@ class Sheet:
         if value is None:
             if is_blank(text) and not required:
                 return math.nan
-            raise self.error(f"{name}: found {quoted(text)}, expected a number", row, index)
+            hint = "; its unit belongs in the heading" if _WITH_UNIT.fullmatch(text) else ""
+            raise self.error(f"{name}: found {quoted(text)}, expected a number{hint}", row, index)
         if (mark := doubtful_mark(text)) and mark not in self._decimal_marks:
             if mark not in self._grouping_marks:
                 readings = f"{value:g} or {1000 * value:.0f}"
@@ -198,10 +201,12 @@ def read_sheet(path: str | PathLike[str]) -> Sheet:
         from fsip.formats.workbook import workbook_lines
 
         lines, notes = workbook_lines(data, source)
+        if not any("\t" in text for text in lines):  # text pasted into one column
+            return Sheet(source, lines, _delimiter_of(lines), notes=notes)
         return Sheet(source, lines, "\t", _WORKBOOK, notes)
     text, encoding = decode(data, source)
     del data
-    lines = split_lines(text, source)
+    lines = _unwrapped(split_lines(text, source))
     return Sheet(source, lines, _delimiter_of(lines), encoding)
 
 
@@ -221,6 +226,14 @@ def split_cells(text: str, delimiter: str) -> list[str]:
 def quoted(cell: str) -> str:
     """A cell as a message shows it."""
     return "nothing" if not cell else repr(cell if len(cell) <= 40 else cell[:37] + "...")
+
+
+def _unwrapped(lines: list[str]) -> list[str]:
+    """A spreadsheet that did not know the delimiter keeps each line in one cell, and saves it in quotes."""
+    top = list(islice(filter(str.strip, lines), _HEAD_ROWS))
+    if 2 * sum(bool(_ONE_CELL.fullmatch(text)) for text in top) <= len(top):
+        return lines
+    return [cell[1] if (cell := _ONE_CELL.fullmatch(text)) else text for text in lines]
 
 
 def _quoted_cells(text: str, delimiter: str) -> list[str]:

@@ -20,7 +20,7 @@ _EXPECTED = "the columns shot_x, x and time_ms (or time_s)"
 
 def recognise(sheet: Sheet) -> bool:
     header = find_header(sheet)
-    return header is not None and not _missing(header.names, need_times=False)
+    return header is not None and (_is_one_shot(header) or not _missing(header.names, need_times=False))
 
 
 def read(sheet: Sheet, options: Options) -> Survey:
@@ -28,7 +28,7 @@ def read(sheet: Sheet, options: Options) -> Survey:
     assert header is not None
     notes: list[str] = []
     places = _places(sheet, header, notes)
-    if missing := _missing(set(places), options.need_times):
+    if not _is_one_shot(header) and (missing := _missing(set(places), options.need_times)):
         raise sheet.error(f"found no column for {' or '.join(missing)}, expected {_EXPECTED}", header.row)
     labels: dict[str, int] = {name: places.pop(name) for name in ("title", "unit") if name in places}
     rows = body_rows(sheet, header, notes)
@@ -42,6 +42,12 @@ def read(sheet: Sheet, options: Options) -> Survey:
     if not len(columns["line"]):
         raise sheet.error("found a header and no picks, expected a row for each pick below it", header.row)
     _refuse_numbering(sheet, header, places, columns)
+    if _is_one_shot(header):
+        _place_one_shot(picks, header)
+    elif "offset" in columns:
+        _add_offsets(picks, header)
+    if "offset" in places:
+        places["x"] = places.pop("offset")
     _require_positions(picks, places, options.need_times)
     if len(picks.columns["line"]):
         _place_y(picks)
@@ -93,15 +99,51 @@ def _check_width(sheet: Sheet, row: Row, width: int) -> None:
 def _missing(names: set[str], need_times: bool) -> list[str]:
     if names >= set(MAP_COLUMNS):
         names = names | {"shot_x", "x"}
-    wanted = {"the shot's x": {"shot_x", "shot"}, "the geophone's x": {"x", "geophone"}}
+    wanted = {"the shot's x": {"shot_x", "shot"}, "the geophone's x": {"x", "geophone", "offset"}}
     wanted |= {"the time": {"time"}} if need_times else {}
     return [what for what, spellings in wanted.items() if not spellings & names]
+
+
+def _has_distance(header: Header) -> bool:
+    cells = [cell for heading, cell in zip(header.headings, header.row.cells, strict=True) if heading.name == "x"]
+    return bool(cells) and all("dist" in cell.lower() for cell in cells)
+
+
+def _is_one_shot(header: Header) -> bool:
+    """Distances and times with no word of a shot, as a class notes down one record."""
+    timed = [heading.name for heading in header.headings].count("time") == 1
+    spaced = "x" not in header.names if "offset" in header.names else _has_distance(header)
+    plain = header.names <= {"x", "offset", "z", "time", "error", "layer", "number"}
+    return timed and spaced and plain and not any(character.isdigit() for character in "".join(header.row.cells))
+
+
+def _place_one_shot(picks: RawPicks, header: Header) -> None:
+    columns = picks.columns
+    x = columns.setdefault("x", columns.pop("offset", np.empty(0)))
+    if len(np.unique(x[~np.isnan(x)])) < np.count_nonzero(~np.isnan(x)):
+        message = f"found no column for the shot's x, and distances that repeat; expected {_EXPECTED}"
+        raise picks.sheet.error(message, header.row)
+    columns["shot_x"] = np.zeros(len(x))
+    picks.notes.append("there is no column for the shot's x, so the picks were taken as one shot's, at x = 0")
+
+
+def _add_offsets(picks: RawPicks, header: Header) -> None:
+    """Offsets place the geophones only if they have a sign, for a shot may be recorded on either side."""
+    _fill_shots_down(picks)
+    shot_x, offset = picks.columns["shot_x"], picks.columns.pop("offset")
+    if not (offset < 0).any() and len(np.unique(shot_x[~np.isnan(shot_x)])) > 1:
+        message = "found offsets that do not say on which side of the shot; expected a column x, or - before some"
+        raise picks.sheet.error(message, header.row)
+    picks.columns["x"] = np.round(shot_x + offset, 9)
+    picks.notes.append("the geophone's x was taken as the shot's x plus the offset")
 
 
 def _places(sheet: Sheet, header: Header, notes: list[str]) -> dict[str, int]:
     """The index of each column that is used."""
     places = {name: _column_for(name, sheet, header) for name in sorted(header.names - {"number"})}
-    if "x" in places and "dist" in header.row.cells[places["x"]].lower():
+    if places.keys() & {"x", "geophone", "easting"}:
+        places.pop("offset", None)
+    if _has_distance(header) and not _is_one_shot(header):
         notes.append(f"{quoted(header.row.cells[places['x']])} was taken as x along the line, not as the offset")
     if not places.keys() >= set(MAP_COLUMNS):
         places = {name: index for name, index in places.items() if name not in MAP_COLUMNS}

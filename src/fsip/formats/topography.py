@@ -10,6 +10,7 @@ from fsip.cards import Cards
 from fsip.errors import InputError
 from fsip.formats.headings import METRES
 from fsip.formats.map_line import MAP_COLUMNS, project
+from fsip.formats.positions import name_coordinates
 from fsip.formats.sheet import Sheet, read_sheet
 from fsip.formats.table import body_rows
 from fsip.formats.table_header import find_header
@@ -46,10 +47,8 @@ def with_topography(survey: Survey, path: str | PathLike[str]) -> Survey:
 
 def _ground(sheet: Sheet, survey: Survey, notes: list[str]) -> tuple[Floats, Floats]:
     """Distinct, increasing x along the line, and the elevations there."""
-    columns = _columns(sheet, survey.unit, notes)
+    columns = _columns(sheet, survey.unit, survey.extras.keys() >= set(MAP_COLUMNS), notes)
     if "x" not in columns:
-        if not survey.extras.keys() >= set(MAP_COLUMNS):
-            raise InputError("found map coordinates, expected x and elevation, as the picks have none", sheet.source)
         points = {"shot_easting": columns["easting"], "shot_northing": columns["northing"]}
         on_line = project({**survey.extras, **points}, survey.unit)[0]
         # The picks' own x may start elsewhere, or run the other way.
@@ -64,13 +63,14 @@ def _ground(sheet: Sheet, survey: Survey, notes: list[str]) -> tuple[Floats, Flo
     return x, z[first]
 
 
-def _columns(sheet: Sheet, unit: str, notes: list[str]) -> dict[str, Floats]:
+def _columns(sheet: Sheet, unit: str, mapped: bool, notes: list[str]) -> dict[str, Floats]:
     header = find_header(sheet)
     names = [heading.name for heading in header.headings] if header else []
     meanings = (
         {"x": "x", "z": "z"} if "y" not in names else {"easting": "x", "northing": "y", "z": "z"},
         {"easting": "easting", "northing": "northing", "z": "z"},
         {"x": "x", "z": "y"},
+        {"x": "geophone", "z": "z"},
     )
     meaning = next((each for each in meanings if set(each.values()) <= set(names)), None)
     if header and meaning:
@@ -84,13 +84,38 @@ def _columns(sheet: Sheet, unit: str, notes: list[str]) -> dict[str, Floats]:
         width = len(sheet.numeric_head[0].cells) if sheet.numeric_head else 0
         if width not in (2, 3):
             raise InputError(f"found {width} columns of numbers, expected {_EXPECTED}", sheet.source)
+        if "z" in names and len(names) == width and names[-1] != "z":
+            assert header is not None
+            raise sheet.error("found no column for x, expected the headings x and elevation", header.row)
         bare = ("x", "z") if width == 2 else ("easting", "northing", "z")
         columns = sheet.bare_columns(bare, required=bare)
     if not len(columns["z"]):
         raise InputError(f"found no points, expected {_EXPECTED}", sheet.source)
-    if "x" not in columns and not columns["northing"].any():
-        columns["x"] = columns["easting"]
-    return columns
+    if "x" in columns or (mapped and columns["northing"].any()):
+        return columns
+    return _along_the_line(sheet, columns, bool(meaning), notes)
+
+
+def _along_the_line(sheet: Sheet, columns: dict[str, Floats], headed: bool, notes: list[str]) -> dict[str, Floats]:
+    """x and the elevation from three columns, for picks that are not on a map."""
+    first, second, third = (columns[name] for name in ("easting", "northing", "z"))
+    if (
+        not headed
+        and len(first) > 2
+        and np.array_equal(first, np.arange(len(first)) + 1)
+        and third.any()
+        and _is_monotonic(second)
+    ):
+        notes.append("the topography's three columns were taken as a point's number, its x and its elevation")
+        return {"x": second, "z": third, "line": columns["line"]}
+    named = name_coordinates(first, second, third, notes)
+    if "x" not in named:
+        raise InputError("found map coordinates, expected x and elevation, as the picks have none", sheet.source)
+    return named | {"line": columns["line"]}
+
+
+def _is_monotonic(values: Floats) -> bool:
+    return bool(abs(np.sign(np.diff(values)).sum()) == len(values) - 1)
 
 
 def _on_ground(cards: Cards, x: Floats, z: Floats) -> Cards:

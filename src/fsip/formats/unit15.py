@@ -4,7 +4,9 @@ Unit 15 has one time a line, in seconds: for each shot, its own station and then
 says nothing of the geometry, so it cannot be recognised, and is read only on request.
 """
 
+import re
 from collections.abc import Iterable, Mapping
+from itertools import dropwhile
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +15,7 @@ from fsip.arrays import Floats
 from fsip.errors import InputError
 from fsip.formats.options import Options
 from fsip.formats.raw_picks import RawPicks
-from fsip.formats.sheet import Sheet
+from fsip.formats.sheet import Row, Sheet
 from fsip.survey import MOST_PICKS, Survey
 
 TIMES_FILE = "fort.15"
@@ -37,13 +39,13 @@ class Layout(NamedTuple):
 
 def recognise(sheet: Sheet) -> bool:
     """Whether the file looks like one, so that a message can ask for its layout."""
-    rows = [row for row in sheet.head if not row.is_comment]
+    rows = _below_title(sheet.head)
     return len(rows) > 3 and all(len(row.cells) == 1 and row.is_numeric for row in rows)
 
 
 def read(sheet: Sheet, options: Options, layout: Layout) -> Survey:
     count = layout.count_times()
-    rows = [row for row in sheet.rows() if not row.is_comment]
+    rows = _below_title(sheet.rows())
     for row in rows:
         if len(row.cells) > 1:
             raise sheet.error(f"found {len(row.cells)} values, expected one time a line as on unit 15", row, 1)
@@ -77,6 +79,12 @@ def render_tables(tables: Mapping[str, Floats]) -> dict[str, str]:
         TABLE_FILES[name]: "".join("".join(f"{cell:16.7E}" for cell in row) + "\n" for row in table.tolist())
         for name, table in tables.items()
     }
+
+
+def _below_title(rows: Iterable[Row]) -> list[Row]:
+    """A title has a word in it, which a mistyped first time does not."""
+    uncommented = (row for row in rows if not row.is_comment)
+    return list(dropwhile(lambda row: re.search(r"(?i)(?!nan\b)\b[^\W\d]{3}", " ".join(row.cells)), uncommented))
 
 
 def _check_shot_starts(sheet: Sheet, columns: Mapping[str, Floats], layout: Layout) -> None:

@@ -8,6 +8,7 @@ from fsip.formats.table_header import find_header
 from fsip.survey import Survey
 
 _EXPECTED = "a card deck, a table with the columns shot_x, x and time_ms, or an sgt, vs or PyRefra pick file"
+_HEADINGS = "shot_x, x and time_ms, or x and then a column for each shot, headed as in 'shot at 12.5'"
 
 
 def recognise(sheet: Sheet) -> bool:
@@ -28,6 +29,9 @@ def read(sheet: Sheet, options: Options) -> Survey:
         return table.read(sheet, options)
     if len(widths := {len(row.cells) for row in sheet.numeric_head}) == 1:
         (width,) = widths
-        found = f"{width} column{'s' * (width > 1)} of numbers with no header that names them"
-        raise sheet.error(f"found {found}, expected {_EXPECTED}", header.row if header else first)
+        found = f"{width} column{'s' * (width > 1)} of numbers"
+        above = [row for row in sheet.head if row.line < sheet.numeric_head[0].line]
+        if above and len(above[-1].cells) == width > 1:
+            raise sheet.error(f"found {found} under headings that fsip does not know, expected {_HEADINGS}", above[-1])
+        raise sheet.error(f"found {found} with no header that names them, expected {_EXPECTED}", first)
     raise sheet.error(f"found no format that fsip knows, expected {_EXPECTED}", first)
