@@ -255,7 +255,7 @@ def _delimiter_of(lines: list[str]) -> str:
         return [cell for row in rows for cell in row[:_CELLS_IN_SAMPLE]]
 
     present = [delimiter for delimiter in _DELIMITERS if 2 * sum(delimiter in text for text in sample) >= len(sample)]
-    if not present:
+    if not (sample and present):
         return BLANKS
     counts = {delimiter: sum(map(is_number, cells(delimiter))) for delimiter in present}
     best = max(present, key=counts.__getitem__)
