@@ -55,15 +55,16 @@ def _overlay(panel: Axes, checks: list[Check], names: tuple[str, str]) -> None:
         x, colour, (first, second) = _along(check), layer_colour(number), (v.ravel() for v in check.values)
         heavy = len(x) > _MOST_MARKERS
         panel.plot(x, first, _style(check), color=colour, linewidth=2, rasterized=heavy)
-        panel.plot(x, second, "o", color=INK, markerfacecolor="none", markersize=1 if heavy else 5, rasterized=heavy)
+        panel.plot(x, second, "o", color=colour, markerfacecolor="none", markersize=1 if heavy else 7, rasterized=heavy)
         failed = check.failed.ravel()
         marked = np.where(np.isfinite(second), second, first)[failed]
         panel.plot(x[failed], marked, "x", color=_FAILED, markersize=1 if heavy else 4, rasterized=heavy)
-    labels = [printable(name)[-30:].lstrip("_") for name in names]
+    # A legend leaves out any label that starts with an underscore.
+    labels = [" " + printable(name if len(name) <= 35 else f"...{name[-32:]}") for name in names]
     panel.plot([], [], _style(checks[0]), color=layer_colour(1) if len(checks) == 1 else INK, label=labels[0])
-    panel.plot([], [], "o", color=INK, markerfacecolor="none", markersize=5, label=labels[1])
+    panel.plot([], [], "o", color=INK, markerfacecolor="none", markersize=7, label=labels[1])
     if not all(check.agrees for check in checks):
-        panel.plot([], [], "x", color=_FAILED, markersize=4, label="Differs, or is missing")
+        panel.plot([], [], "x", color=_FAILED, markersize=4, label=" Differs, or is missing")
     panel.set_ylabel(printable(checks[0].stage), parse_math=False)
 
 
