@@ -48,13 +48,14 @@ module ray_optics
 
 contains
 
-  pure type(ray) function ray_from_shot(target) result(beam)
+  pure type(ray) function ray_from_shot(target, aim_x) result(beam)
     real(wp), intent(in) :: target(2)
+    real(wp), intent(in) :: aim_x  !< the target's x as asked for, unrounded, by which the caller knows the ray
 
     beam%last = 1
     beam%path(1) = vertex([0.0_wp, 0.0_wp], 0.0_wp, 0, shot, 1)
     beam%direction = target / norm2(target)
-    beam%aim_x = target(1)
+    beam%aim_x = aim_x
   end function ray_from_shot
 
   !> Follow a ray to the ground. It is refracted wherever it can be, except that the reflector sends it back.
@@ -72,7 +73,9 @@ contains
     do while (beam%last < most_vertices)
       next = next_meeting(ground, beam)
       if (next%boundary < 0) then
-        fate = lost
+        ! It has passed the detectors. Only a ray that sinks in the last layer has nothing left to meet.
+        fate = beyond_detectors
+        if (beam%direction(2) <= 0 .and. beam%path(beam%last)%layer == size(ground%velocity)) fate = lost
         return
       else if (next%beyond == air) then
         fate = merge(met_ground_first, arrived, beam%last == 1)

@@ -119,6 +119,6 @@ contains
     type(medium), intent(in) :: ground
     real(wp), intent(in) :: aim_x
 
-    aimed_ray = ray_from_shot(point_at(ground%boundaries(1), place_at(ground%boundaries(1), aim_x)))
+    aimed_ray = ray_from_shot(point_at(ground%boundaries(1), place_at(ground%boundaries(1), aim_x)), aim_x)
   end function aimed_ray
 end module ray_programs

@@ -4,12 +4,13 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fsip
 from fsip import InputError, Layer, Model
 from fsip.methods.cubic import cubic_tops
+from fsip.methods.rays import PROGRAMS
 from fsip.shipped import shipped_file, shipped_files
 
 GROUND = Layer([[0, 0], [6, 0]], 2)
@@ -63,7 +64,7 @@ def test_total_reflection_begins_at_the_critical_angle():
     assert 0 < total.min() - np.tan(np.arcsin(2 / 3)) <= 0.01
 
 
-@pytest.mark.parametrize(("options", "error"), [({"critical": True}, 1e-9), ({"step": 0.001}, 1e-5)])
+@pytest.mark.parametrize(("options", "error"), [({"search": True}, 1e-9), ({"step": 0.001}, 1e-5)])
 def test_head_waves_follow_the_intercept_time_formula(options, error):
     velocity, thickness = np.array([2, 3, 6, 7]), np.array([1, 1, 0.5])
     result = fsip.rays(flat(np.cumsum(thickness), velocity, 12), program="headwave", **options)
@@ -77,7 +78,7 @@ def test_head_waves_follow_the_intercept_time_formula(options, error):
 def test_a_dipping_head_wave_down_dip_and_up_dip(shot_x, sign):
     dip, critical = np.arctan(0.1), np.arcsin(2 / 3)
     model = Model([GROUND, Layer([[0, -0.6], [6, -1.2]], 3)])
-    x, time = arrivals(fsip.rays(model, program="headwave", shot_x=shot_x, critical=True), "H1")
+    x, time = arrivals(fsip.rays(model, program="headwave", shot_x=shot_x, search=True), "H1")
     normal_depth = (0.6 + 0.1 * shot_x) * np.cos(dip)
     expected = (np.abs(x - shot_x) * np.sin(critical + sign * dip) + 2 * normal_depth * np.cos(critical)) / 2
     assert time == pytest.approx(1000 * expected, rel=1e-9)
@@ -96,7 +97,7 @@ def test_the_grazing_test_chooses_the_rays(grazing):
 def test_head_waves_leave_a_dome_within_the_criterion_and_are_timed_along_the_arc(criterion):
     bend = 0.1  # z = -1 - bend x**2
     dome = smooth([0, 6], [-1, -1 - 36 * bend], [0, -12 * bend])
-    options = {"criterion": criterion, "head_step": 0.005, "critical": True, "detectors": (0, 11)}
+    options = {"criterion": criterion, "head_step": 0.005, "search": True, "detectors": (0, 11)}
     result = fsip.rays(Model([GROUND, dome]), program="headwave", **options)
     start, leave = np.array([ray["x"][1:3] for ray in result.details["rays"]]).T
     psi = np.degrees(np.arctan(bend * (start + leave)) - np.arctan(2 * bend * start))
@@ -123,7 +124,7 @@ def test_a_head_wave_that_grazes_again_is_dropped_and_one_that_is_steeper_is_fol
     # A wall twice as steep as the rising head waves is met by them at the critical angle.
     def fates_and_paths(wall_degrees):
         top = [[0, -1], [3, -1], [3 + 0.6 / np.tan(np.radians(wall_degrees)), -0.4]]
-        result = fsip.rays(Model([GROUND, Layer(top, 2.4)]), program="headwave", critical=True)
+        result = fsip.rays(Model([GROUND, Layer(top, 2.4)]), program="headwave", search=True)
         return result.details["programs"]["headwave"]["fates"], set(result.picks.extras["path"])
 
     rise = 90 - np.degrees(np.arcsin(2 / 2.4))
@@ -160,12 +161,13 @@ def test_a_ray_that_meets_the_boundary_again_is_reflected_again():
 def test_only_rays_that_reach_the_detectors_are_kept_and_the_rest_are_counted():
     result = fsip.rays(flat([1], [2, 3]), program="reflection", shot_x=0, detectors=(2, 4), step=0.05)
     assert result.picks.x == pytest.approx(np.linspace(2, 4, 21))
-    assert sum(result.details["programs"]["reflection"]["fates"].values()) == 121
+    fates = result.details["programs"]["reflection"]["fates"]
+    assert {fate: count for fate, count in fates.items() if count} == {"arrived": 21, "beyond detectors": 100}
 
 
 def test_a_layer_that_has_pinched_out_is_not_there():
     absent = Model([GROUND, Layer([[0, -1]], 9), Layer([[0, -1]], 3), Layer([[0, -2]], 6)])
-    with_it, without = (fsip.rays(model, critical=True).picks for model in (absent, flat([1, 2], [2, 3, 6])))
+    with_it, without = (fsip.rays(model, step=0.004).picks for model in (absent, flat([1, 2], [2, 3, 6])))
     for picks in (with_it, without):
         assert len(picks.x) > 100
     on_grid = [
@@ -224,6 +226,7 @@ def test_snells_law_holds_at_every_vertex_of_the_shipped_models(path):
     assert assert_obeys_optics(model, fsip.rays(model)) > 100
 
 
+@settings(max_examples=20)
 @given(st.integers(0, 10**6))
 def test_snells_law_holds_on_random_models(seed):
     random = np.random.default_rng(seed)
@@ -233,8 +236,9 @@ def test_snells_law_holds_on_random_models(seed):
         gradients = np.full(len(x), np.nan) if random.random() < 0.6 else None
         layers.append(smooth(x, random.uniform(-0.25, 0.25, len(x)) - index, gradients, random.uniform(1, 3) + index))
     model = Model(layers)
-    result = fsip.rays(model, shot_x=random.uniform(0, 6), step=0.23, head_step=0.4, critical=True)
-    assert assert_obeys_optics(model, result) > 0
+    options = {"shot_x": random.uniform(0, 6), "step": 0.23, "head_step": 0.4}
+    runs = [fsip.rays(model, program=name, search=name == "headwave", **options) for name in PROGRAMS]
+    assert sum(assert_obeys_optics(model, result) for result in runs) > 0
 
 
 def test_no_ray_leaks_through_the_corners_of_a_vertical_step():
@@ -250,6 +254,25 @@ def test_a_run_that_outgrows_the_first_buffer_is_whole():
     assert time == pytest.approx(500 * np.hypot(x, 2))
 
 
+def test_a_search_covers_the_detectors_where_equal_steps_miss_every_deep_ray():
+    thickness, velocity = np.array([4, 9, 16]), np.array([400, 900, 1800, 5500])
+    model = flat(np.cumsum(thickness), velocity, 1200)
+    options = {"shot_x": 5, "detectors": (100, 700)}
+    plain, found = fsip.rays(model, **options), fsip.rays(model, search=True, **options)
+    assert set(plain.picks.extras["path"]) == {"R1", "X1"}
+    assert [text.partition(":")[0].partition("from ")[2] for text in plain.warnings] == [
+        "boundaries 2, 3",
+        "boundaries 1, 2, 3",
+    ]
+    assert found.warnings == ()
+    assert set(plain.picks.x) <= set(found.picks.x)
+    for path in ["R1", "T1 R2 T1", "T1 T2 R3 T2 T1", "H1", "T1 H2 T1", "T1 T2 H3 T2 T1"]:
+        x, _ = arrivals(found, path)
+        assert np.diff(np.sort([100, *x, 700])).max() < 600 / 40
+        assert len(x) < 200
+    assert assert_obeys_optics(model, found) > 1000
+
+
 def test_the_result_pickles():
     result = fsip.rays(fsip.read_model(shipped_file("kunar", "fig9-valley.model.json")))
     assert pickle.loads(pickle.dumps(result)).picks.x.tolist() == result.picks.x.tolist()
@@ -257,9 +280,8 @@ def test_the_result_pickles():
 
 def test_a_boundary_without_a_head_wave_is_named_with_the_cause():
     warnings = fsip.rays(flat([1, 2], [2, 1, 6]), program="headwave", step=0.5).warnings
-    assert "boundary 1" in warnings[0]
-    assert "layer 2 is no faster than layer 1" in warnings[0]
-    assert "may step over" in warnings[1]
+    assert "boundary 2: aims 0.5 apart step over" in warnings[0]
+    assert "boundary 1: layer 2 is no faster than layer 1" in warnings[1]
 
 
 @pytest.mark.parametrize(

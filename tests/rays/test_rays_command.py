@@ -36,10 +36,17 @@ def test_a_saved_result_reads_back_and_serves_as_a_model(cli, tmp_path):
     assert fsip.read_result(saved).picks.computed_ms.tolist() == [pick["computed_ms"] for pick in again]
 
 
+def test_a_result_file_gives_its_unit_unless_told_otherwise(cli, tmp_path):
+    saved = tmp_path / "rays.json"
+    assert cli("rays", PLANES, "--unit", "ft", "--json", saved).status == 0
+    assert cli("rays", saved, "--json", "-").json["unit"] == "ft"
+    assert cli("rays", saved, "--unit", "m", "--json", "-").json["unit"] == "m"
+
+
 def test_a_run_in_which_nothing_arrives_says_so(cli, tmp_path):
     run = cli("rays", PLANES, "--program", "headwave", "--detectors", "0,0.5", "--plot", tmp_path / "a.svg")
     assert run.status == 0
-    assert "no head wave from boundary 1" in run.err
+    assert "no head wave arrives from boundary 1: the detectors are too near" in run.err
 
 
 @pytest.mark.parametrize(

@@ -8,11 +8,12 @@ headwave     head waves, by Kunar's grazing test and criterion
 import argparse
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fsip.cli import parser as kinds
 from fsip.cli.outputs import add_output_options, check_outputs, deliver
 from fsip.errors import InputError
+from fsip.formats.json_text import read_json
 from fsip.formats.model_file import read_model
 from fsip.methods.rays import rays
 from fsip.methods.rays.tracing import PROGRAMS
@@ -23,7 +24,7 @@ from fsip.survey import UNITS
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_SETTINGS = ("shot_x", "shot_depth", "detectors", "step", "head_step", "grazing", "criterion", "critical", "unit")
+_SETTINGS = ("shot_x", "shot_depth", "detectors", "step", "head_step", "grazing", "criterion", "search", "unit")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,24 +35,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--shot-depth", type=kinds.number, metavar="D", help="its depth below the ground (default: 0)")
     add("--detectors", type=kinds.numbers("X1,X2"), metavar="X1,X2", help="their range (default: the model's width)")
     add("--step", type=kinds.positive, metavar="DX", help="between aims (default: range/120; head waves, range/1200)")
-    add("--unit", choices=UNITS, help="label for lengths (default: m)")
+    add("--search", action="store_true", help="find the rays that equal steps miss, which Kunar did not")
+    add("--unit", choices=UNITS, help="label for lengths (default: a result file's, or m)")
     add = parser.add_argument_group("head waves").add_argument
     add("--grazing", type=kinds.positive, metavar="DEG", help="the angle from the normal that starts one (default: 85)")
     add("--criterion", type=kinds.positive, metavar="DEG", help="how far the boundary may bend away (default: 5)")
     add("--head-step", type=kinds.positive, metavar="DX", help="between the rays sent up (default: range/120)")
-    add("--critical", action="store_true", help="start them from exactly critical rays, which Kunar did not")
     add_output_options(parser, table="the arrivals")
 
 
 def run(args: argparse.Namespace) -> int:
     check_outputs(args, [args.model])
     model = read_model(args.model)
-    settings = {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
+    settings = _unit_of(args.model) | {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
     try:
         result = replace(rays(model, program=args.program or PROGRAMS, **settings), title=Path(args.model).name)
     except InputError as error:
         raise error.within(args.model) from None
     return deliver(args, result, [args.model], listing=lambda: rays_listing(result), figure=lambda: _figure(result))
+
+
+def _unit_of(path: str) -> dict[str, Any]:
+    """A result file names its unit. A pipe cannot be read twice."""
+    unit = read_json(path, "a model").get("unit") if Path(path).is_file() else None
+    return {"unit": unit} if unit in UNITS else {}
 
 
 def _programs(text: str) -> list[str]:

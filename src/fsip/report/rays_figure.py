@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from fsip.arrays import Floats
 from fsip.report.figures import INK, add_legend, layer_colour, layer_label, new_figure
 from fsip.report.rays_listing import PROGRAM_NAMES, clipped, kinds_of_arrival, visible_range
-from fsip.result import Result
+from fsip.result import Picks, Result
 
 _MARKERS = {"reflection": "o", "refraction": "+", "headwave": "^"}
 _LABELS = {"reflection": "Reflection", "refraction": "Refraction and reflection", "headwave": "Head wave"}
@@ -30,12 +30,31 @@ def rays_figure(result: Result) -> Figure:
         times.plot(x, time_ms, _MARKERS[program], markersize=5 if program == "refraction" else 3, label=label, **style)
         lines = [_line(result.details["rays"][index], result.details["outlines"]) for index in chosen]
         section.add_collection(LineCollection(lines, linewidths=0.5, alpha=0.85, **style))
+    _ring_multiples(times, result.picks)
     section.plot(*result.details["shot"], "*", color="#D55E00", markersize=12, zorder=5, clip_on=False, label="Shot")
     times.set(ylabel="Time (ms)", ylim=(0, None))
     section.set(xlabel=f"Distance ({result.unit})", ylabel=f"Elevation ({result.unit})")
     add_legend(times)
     add_legend(section)
+    _state_exaggeration(figure, section)
     return figure
+
+
+def _ring_multiples(panel: Axes, picks: Picks) -> None:
+    """A simple path crosses each boundary above its own twice, and meets its own once."""
+    multiple = np.char.count(picks.extras["path"], " ") > 2 * (picks.extras["boundary"] - 1)
+    if multiple.any():
+        style: dict[str, Any] = {"markersize": 7, "mfc": "none", "mew": 0.5, "rasterized": multiple.sum() > _MANY_RAYS}
+        panel.plot(
+            picks.x[multiple], picks.computed_ms[multiple], "o", color=INK, label="Met a boundary\nagain", **style
+        )
+
+
+def _state_exaggeration(figure: Figure, panel: Axes) -> None:
+    """Angles are true only when it is 1."""
+    figure.draw_without_rendering()
+    across, up = np.diag(panel.transData.get_matrix())[:2]
+    panel.set_xlabel(f"{panel.get_xlabel()}; vertical exaggeration {float(f'{up / across:.2g}'):g}")
 
 
 def _draw_layers(panel: Axes, result: Result) -> None:

@@ -93,9 +93,10 @@ def _print_model(listing: Listing, result: Result, decimals: int) -> None:
 def _print_program(listing: Listing, result: Result, picks: Picks, program: str, decimals: int) -> None:
     run, rules = result.details["programs"][program], result.details["head_waves"]
     listing.section(f"{PROGRAM_NAMES[program].upper()} PROGRAM")
-    listing.text(f"RAYS ARE AIMED AT STEPS OF {run['step']:g} ALONG BOUNDARY 1.")
+    between = ", AND BETWEEN THEM BY A SEARCH THAT IS NOT KUNAR'S" if result.details["search"] else ""
+    listing.text(f"RAYS ARE AIMED AT STEPS OF {run['step']:g} ALONG BOUNDARY 1{between}.")
     if program == "headwave":
-        start = "EXACTLY CRITICAL RAYS" if rules["critical"] else f"RAYS BEYOND {rules['grazing']:g} DEGREES"
+        start = "EXACTLY CRITICAL RAYS" if result.details["search"] else f"RAYS BEYOND {rules['grazing']:g} DEGREES"
         listing.text(
             f"HEAD WAVES START FROM {start}, AND LEAVE AT STEPS OF {rules['step']:g} WHERE THE BOUNDARY IS WITHIN "
             f"{rules['criterion']:g} DEGREES OF THE GRAZING RAY."

@@ -1,6 +1,7 @@
 """Kunar's three ray programs: reflection, refraction and reflection, and head-wave refraction."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,14 +9,15 @@ from numpy.typing import ArrayLike
 from fsip.arrays import require_positive
 from fsip.errors import InputError
 from fsip.methods.rays.scene import Scene, set_scene
-from fsip.methods.rays.tracing import PROGRAMS, HeadWaveRules, Ray, trace
+from fsip.methods.rays.search import searched
+from fsip.methods.rays.tracing import PROGRAMS, HeadWaveRules, Ray, Run, equal_steps, trace
 from fsip.model import Model
 from fsip.result import Picks, Result
 from fsip.survey import UNITS
 
 # Kunar's steps of 0.05 and 0.005, with detectors from 0 to 6.
 _STEPS_ACROSS_DETECTORS = {"reflection": 120, "refraction": 120, "headwave": 1200}
-_LETTERS = {"refracted": "T", "reflected": "R", "totally reflected": "X", "head wave starts": "H"}
+_VERTEX_KEYS = ("x", "z", "time_ms", "boundary", "layer", "event")
 
 
 def rays(
@@ -29,7 +31,7 @@ def rays(
     head_step: float | None = None,
     grazing: float = 85.0,
     criterion: float = 5.0,
-    critical: bool = False,
+    search: bool = False,
     unit: str = "m",
 ) -> Result:
     """Trace rays from one shot through uniform layers by geometrical optics, as Kunar's programs do.
@@ -48,7 +50,8 @@ def rays(
     head_step : between the points of a boundary that send up head-wave rays. By default 1/120 of the range.
     grazing : a ray this far from a boundary's normal, in the faster layer, starts a head wave at that point Q.
     criterion : a point Q' sends up a ray while the chord QQ' is within this angle of the tangent at Q.
-    critical : start head waves from exactly critical rays, found by bisection. This is not Kunar's.
+    search : find by bisection the rays that equal steps miss: the exactly critical ones for head waves, and
+        enough others to cover the detectors. This is not Kunar's.
 
     Returns
     -------
@@ -64,17 +67,23 @@ def rays(
         _angle(grazing, "grazing"),
         _angle(criterion, "criterion"),
         _step(head_step, "head_step", scene, "reflection"),
-        bool(critical),
     )
-    runs = {name: trace(scene, name, steps[name], rules) for name in programs}
+    runs = {
+        name: searched(scene, name, step, rules)
+        if search
+        else trace(scene, name, equal_steps(scene, name, step, rules), rules)
+        for name, step in steps.items()
+    }
+    warnings = [text for name in programs for text in _warnings(scene, name, runs[name], steps[name], rules, search)]
     arrivals = [ray for arrived, _ in runs.values() for ray in arrived]
     details = {
         "shot": scene.shot,
         "detectors": scene.detectors,
         "programs": {name: {"step": steps[name], "fates": fates} for name, (_, fates) in runs.items()},
+        "search": bool(search),
         "head_waves": rules._asdict(),
         "outlines": [layer.top for layer in scene.outline.layers],
-        "rays": [ray._asdict() for ray in arrivals],
+        "rays": [{name: getattr(ray, name) for name in _VERTEX_KEYS} for ray in arrivals],
     }
     return Result(
         "rays",
@@ -83,7 +92,7 @@ def rays(
         model=model,
         stages={f"gradients_{index}": top.gradients for index, top in scene.cubics.items()},
         details=details,
-        warnings=tuple(text for name, run in runs.items() for text in _warnings(name, *run, scene, rules)),
+        warnings=tuple(warnings),
     )
 
 
@@ -107,6 +116,7 @@ def _angle(value: float, name: str) -> float:
 
 
 def _arrival_table(arrivals: list[Ray], scene: Scene) -> Picks:
+    decimals = -int(np.ceil(np.log10(scene.slack)))  # hides the hair by which the end aims were moved
     return Picks(
         shot_x=np.full(len(arrivals), scene.shot[0]),
         x=np.array([ray.x[-1] for ray in arrivals]),
@@ -116,37 +126,32 @@ def _arrival_table(arrivals: list[Ray], scene: Scene) -> Picks:
         extras={
             "z": np.array([ray.z[-1] for ray in arrivals]),
             "program": np.array([ray.program for ray in arrivals], dtype=str),
-            "boundary": np.array([_boundary(ray) for ray in arrivals], dtype=np.int64),
-            "aim_x": np.array([ray.aim_x for ray in arrivals]),
-            "path": np.array([_path(ray) for ray in arrivals], dtype=str),
+            "boundary": np.array([ray.deepest_boundary for ray in arrivals], dtype=np.int64),
+            "aim_x": np.round(scene.shot[0] + np.array([ray.aim for ray in arrivals]), decimals) + 0.0,
+            "path": np.array([ray.path for ray in arrivals], dtype=str),
         },
     )
 
 
-def _boundary(ray: Ray) -> int:
-    """The boundary that carried the head wave, or else the deepest met."""
-    return int(ray.boundary[ray.event.index("head wave starts")] if ray.program == "headwave" else ray.boundary.max())
-
-
-def _path(ray: Ray) -> str:
-    """Such as "T1 R2 T1": what happened, and at which boundary."""
-    met = zip(ray.event, ray.boundary.tolist(), strict=True)
-    return " ".join(f"{_LETTERS[event]}{boundary}" for event, boundary in met if event in _LETTERS)
-
-
-def _warnings(
-    program: str, arrivals: list[Ray], fates: dict[str, int], scene: Scene, rules: HeadWaveRules
-) -> Iterator[str]:
-    if fates["trapped"]:
-        yield f"the {program} program gave up on {fates['trapped']} rays that were still underground after 100 vertices"
-    if program == "headwave":
-        heard = {_boundary(ray) for ray in arrivals}
-        for boundary in sorted(set(range(1, len(scene.velocity))) - heard):
-            cause = "the detectors may be too near"
-            if scene.velocity[boundary] <= scene.velocity[boundary - 1]:
-                cause = f"layer {boundary + 1} is no faster than layer {boundary}"
-            elif not rules.critical:
-                cause += ", or the aims may step over the rays that graze it (try a smaller --step, or --critical)"
-            yield f"no head wave from boundary {boundary} reaches the detectors: {cause}"
-    elif not arrivals:
-        yield f"no ray of the {program} program reaches the detectors"
+def _warnings(scene: Scene, program: str, run: Run, step: float, rules: HeadWaveRules, search: bool) -> Iterator[str]:
+    if trapped := run.fates["trapped"]:
+        yield f"the {program} program gave up on {trapped} rays that were still underground after 100 vertices"
+    boundaries = len(scene.velocity) - 1
+    wanted = {"reflection": (1, 1), "refraction": (min(2, boundaries), boundaries), "headwave": (1, boundaries)}[
+        program
+    ]
+    silent = set(range(wanted[0], wanted[1] + 1)) - {ray.deepest_boundary for ray in run.rays}
+    stepped_over: set[int] = set()
+    if silent and not search:
+        with suppress(InputError):  # a search too large to run only leaves the cause unknown
+            stepped_over = silent & {ray.deepest_boundary for ray in searched(scene, program, step, rules).rays}
+    kind = "head wave" if program == "headwave" else f"ray of the {program} program"
+    if stepped_over:
+        names = f"boundar{'ies' if len(stepped_over) > 1 else 'y'} {', '.join(map(str, sorted(stepped_over)))}"
+        yield f"no {kind} arrives from {names}: aims {step:g} apart step over the rays; --search finds them"
+    for boundary in sorted(silent - stepped_over):
+        cause = "the detectors are too near, or the rays come up elsewhere"
+        fastest = int(scene.velocity[:boundary].argmax())
+        if program == "headwave" and scene.velocity[boundary] <= scene.velocity[fastest]:
+            cause = f"layer {boundary + 1} is no faster than layer {fastest + 1}"
+        yield f"no {kind} arrives from boundary {boundary}: {cause}"

@@ -29,6 +29,11 @@ class Scene:
     knots: list[Floats]
     coefficients: list[Floats]
 
+    @property
+    def slack(self) -> float:
+        """A length that is only rounding."""
+        return _ROUNDING / 10 * self.extent
+
 
 def set_scene(model: Model, shot_x: float | None, shot_depth: float, detectors: ArrayLike | None) -> Scene:
     if not isinstance(model, Model):
