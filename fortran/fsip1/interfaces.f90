@@ -5,7 +5,7 @@ module fsip1_interfaces
   use fsip1_problem, only: problem, section
   implicit none (type, external)
   private
-  public :: no_points, add_beneath, add_near, covered, averaged_and_filled, smooth, keep_in_order
+  public :: no_points, add_beneath, add_near, covered, averaged_and_filled, smooth
 
   !> Weighted sums of some value, node by node.
   type, public :: node_points

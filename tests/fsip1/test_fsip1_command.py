@@ -4,6 +4,8 @@ import re
 
 import pytest
 
+import fsip
+
 LEVEL = """\
 LEVEL
   1  6  2  0
@@ -56,6 +58,28 @@ def test_the_listing_gives_the_input_the_velocities_and_the_depths(cli, deck):
     assert ["2", "5000.0", "5000.0"] in rows
     assert ["60.0", "0.0", "15.0", "-15.0"] in rows
     assert ["1", "B", "140.0", "0.0", "15.0", "-15.0"] in rows
+
+
+def test_a_late_pick_stands_out_in_its_shots_misfit(cli, data, tmp_path):
+    survey = fsip.read(data / "hills.csv")
+    late = (survey.shot_x == 57) & (survey.x == 110)
+    fsip.write(survey.replace(time_ms=survey.time_ms + 5 * late), tmp_path / "late.csv")
+    table = cli(tmp_path / "late.csv").out.partition("MISFIT:")[2].partition("DEPTH SECTION")[0]
+    rows = re.findall(r"(?m)^ +\d +[A-Z] +(\S+) +24 +\S+ +\S+ +(\S+)$", table)
+    assert len(rows) == 14
+    assert [x for x, largest in rows if float(largest) > 4] == ["57.00"]
+
+
+def test_a_table_that_runs_over_the_page_says_what_it_is(cli, data):
+    pages = cli(data / "five-layers.dat").out.split("\f")
+    assert max(len(page.splitlines()) for page in pages) <= 67
+    assert sum("RAY END POINTS (CONTINUED)" in page.splitlines()[2] for page in pages) >= 6
+
+
+def test_the_plots_name_their_shots_and_give_their_exaggeration(cli, data, deck):
+    assert re.search(r"\+ \* +\* \+\n +\| A +B \|", cli(data / "model1.dat", "--exit", 0).out)
+    # 2 ft to a tenth of an inch across, and 0.5 ft to a sixth of an inch up.
+    assert "VERTICAL EXAGGERATION 6.7" in cli(deck((CONTROL, CONTROL + "     0.5     2.0"))).out
 
 
 def test_fill_comes_from_the_flag_or_the_card(cli, deck):

@@ -72,6 +72,13 @@ def test_a_single_shot_gives_a_section_and_a_warning(line):
     assert "layer 2 was shot in one direction only" in result.warnings[0]
 
 
+def test_a_refractor_with_no_reversed_coverage_is_warned_of(line):
+    apart = line.replace(layer=np.where((line.layer == 3) & ((line.x > 57) != (line.x > line.shot_x)), 0, line.layer))
+    result = fsip.interpret(apart)
+    assert result.stations.velocity[0, 2] == approx(3600)
+    assert "too few geophones heard layer 3 from both sides" in result.warnings[0]
+
+
 def test_a_layer_with_a_card_but_no_picks_has_no_thickness(line):
     renumbered = line.replace(layer=line.layer + (line.layer > 1), cards=velocity_cards(None, 900, None, None, 5000))
     result = fsip.interpret(renumbered)

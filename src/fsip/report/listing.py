@@ -31,14 +31,15 @@ class Listing:
         self._page = 0
         self._room = 0
         self._pending: list[str] = []
+        self._section = ""
 
     def section(self, heading: str) -> None:
         """A heading, which stays on the same page as what follows it."""
-        shown = printable(heading)[:WIDTH]
+        shown = self._section = printable(heading)[:WIDTH]
         self._pending += [*([] if self._pending else [""]), "", shown, "=" * len(shown)]
 
     def text(self, paragraph: str) -> None:
-        self.block(textwrap.wrap(printable(paragraph), WIDTH, break_on_hyphens=False))
+        self.block(wrapped(paragraph))
 
     def block(self, lines: Sequence[str]) -> None:
         """Lines kept on one page, such as a plot. One that is longer than a page runs on."""
@@ -57,7 +58,7 @@ class Listing:
             for row in rows:
                 if self._room <= 0:
                     self._turn_page()
-                    self._put(["", *header])
+                    self._put(["", *self._continued(), *header])
                 self._put([row])
 
     def warnings(self, warnings: Sequence[str]) -> None:
@@ -73,7 +74,11 @@ class Listing:
         lead, self._pending = [*self._pending, ""], []
         if self._room < len(lead) + length:
             self._turn_page()
+            lead += self._continued() if lead == [""] and length < PAGE_LINES - 4 else []
         self._put(lead[1:] if self._room == PAGE_LINES - 1 and lead[:2] == ["", ""] else lead)
+
+    def _continued(self) -> list[str]:
+        return [f"{self._section} (CONTINUED)", ""] if self._section else []
 
     def _turn_page(self) -> None:
         self._page += 1
@@ -90,6 +95,10 @@ class Listing:
     def _put(self, lines: Sequence[str]) -> None:
         self._lines += [line[:WIDTH] for line in lines]
         self._room -= len(lines)
+
+
+def wrapped(paragraph: str) -> list[str]:
+    return textwrap.wrap(printable(paragraph), WIDTH, break_on_hyphens=False)
 
 
 def format_number(value: float | None, decimals: int) -> str:
@@ -114,7 +123,7 @@ def _set_column(column: Column, depth: int) -> list[str]:
         cells = [cell + mark.ljust(mark_width) for cell, mark in zip(cells, marks, strict=True)]
     heading = [printable(line)[:_WIDEST_CELL] for line in column.heading.split("\n")]
     width = max(map(len, [*heading, *cells]))
-    is_prose = width > 8 and all(isinstance(value, str) for value in values)
+    is_prose = max(map(len, cells), default=0) > 8 and all(isinstance(value, str) for value in values)
     align = str.ljust if is_prose else str.rjust
     return [align(cell, width) for cell in [*[""] * (depth - len(heading)), *heading, "-" * width, *cells]]
 

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from fsip.arrays import Floats, Ints
-from fsip.report.listing import Listing, format_number
+from fsip.report.listing import Listing, format_number, wrapped
 from fsip.report.printer_canvas import COLUMNS, MOST_COLUMNS, MOST_ROWS, ROWS, Axis, Canvas
 from fsip.result import Stations
 
 _LAYER_SYMBOLS = string.digits + string.ascii_uppercase
 _SECTION_ROWS = 34
+_ROW_HEIGHT = 10 / 6  # in column widths: a line printer sets ten characters and six lines to the inch
 _MOST_JOINED = 8  # curves over one place, on average
 
 
@@ -30,12 +31,14 @@ def print_time_distance(
     unit: str,
     key: str,
     shot_x: Floats | None = None,
+    shot_labels: Sequence[str] | None = None,
     distance_scale: float = 0.0,
     time_scale: float = 0.0,
     curves: Ints | None = None,
 ) -> None:
     """Each time as its symbol, which `key` explains. Scales are per column and per row; 0 fits the page.
 
+    `shot_labels` go under the shots.
     Picks that share a number in `curves` are joined by dots, unless there are so many curves that dots would blur them.
     """
     shots = np.empty(0) if shot_x is None else shot_x
@@ -46,6 +49,8 @@ def print_time_distance(
     if curves is not None and np.ptp(x) > 0:
         _join_picks(canvas, x, time_ms, curves)
     canvas.points(shots, 0.0, "*")
+    if shot_labels is not None:
+        canvas.points(shots, -canvas.up.step, shot_labels, clash="#")
     canvas.points(x, time_ms, symbols, clash="#")
     parts = [key, *(["* SHOT"] if shots.size else []), "# DIFFERENT SYMBOLS IN ONE PLACE"]
     print_canvas(listing, canvas, "   ".join(parts))
@@ -84,10 +89,10 @@ def print_section(
     )
     heights = np.array([np.where(beyond, np.nan, np.interp(canvas.across.centres, stations.x, top)) for top in tops.T])
     layer_of_cell = _layer_of_cell(canvas, heights)
-    if fill:
-        canvas.cells[:] = np.array([" ", *_LAYER_SYMBOLS[1:]])[layer_of_cell]
     for line in heights[::-1]:
         canvas.curve(line)
+    if fill:
+        _fill_layers(canvas, layer_of_cell)
     for interface in range(stations.depth.shape[1]):
         filled = stations.filled[:, interface]
         canvas.points(stations.x[filled], tops[filled, interface + 1], "?")
@@ -100,14 +105,16 @@ def print_section(
     unplaced = [name for number, name in enumerate(names, 1) if not _label(canvas, layer_of_cell, number, name)]
     marks = ["_-' GROUND AND INTERFACES", *(["V GEOPHONE"] if sparse else [])]
     marks += ["? DEPTH FILLED IN"] * bool(stations.filled.any()) + ["* SHOT"] * bool(shots.size)
-    print_canvas(listing, canvas, "   ".join([*marks, *(["DIGITS: THE LAYER"] if fill else []), *unplaced]))
+    key = "   ".join([*marks, *(["DIGITS: THE LAYER"] if fill else []), *unplaced])
+    exaggeration = canvas.across.step / canvas.up.step * _ROW_HEIGHT
+    print_canvas(listing, canvas, key, f"; VERTICAL EXAGGERATION {float(f'{exaggeration:.2g}'):g}")
 
 
-def print_canvas(listing: Listing, canvas: Canvas, key: str) -> None:
-    for panel in canvas.panels():
+def print_canvas(listing: Listing, canvas: Canvas, key: str, scale_note: str = "") -> None:
+    scale = f"SCALE   {canvas.across.step:g} TO A COLUMN, {canvas.up.step:g} TO A ROW{scale_note}"
+    *panels, last = canvas.panels()
+    for panel in [*panels, [*last, "", *wrapped(f"KEY   {key}"), scale]]:
         listing.block(panel)
-    listing.text(f"KEY   {key}")
-    listing.text(f"SCALE   {canvas.across.step:g} TO A COLUMN, {canvas.up.step:g} TO A ROW")
     for axis, cell in ((canvas.across, "COLUMN"), (canvas.up, "ROW")):
         if axis.refused_step:
             listing.text(
@@ -145,6 +152,13 @@ def _layer_of_cell(canvas: Canvas, heights: Floats) -> Ints:
     for number, top in enumerate(tops, start=1):
         layer[rows < top] = number
     return layer
+
+
+def _fill_layers(canvas: Canvas, layer_of_cell: Ints) -> None:
+    """A blank on either side of each line keeps it from being lost among the digits."""
+    blank = np.pad(canvas.cells == " ", ((0, 0), (1, 1)), constant_values=True)
+    clear = blank[:, :-2] & blank[:, 1:-1] & blank[:, 2:] & (layer_of_cell > 0)
+    canvas.cells[clear] = np.array(list(_LAYER_SYMBOLS))[layer_of_cell[clear]]
 
 
 def _layer_name(number: int, velocity: Floats, unit: str) -> str:

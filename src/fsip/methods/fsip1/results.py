@@ -44,7 +44,7 @@ def build_result(survey: Survey, layout: Layout, solution: Solution, cards: Floa
             "exit": exit,
             "velocity_given": cards > 0,
             "shot_of_pick": layout.shot_of_pick,
-            "shots": _shots(layout, tops),
+            "shots": _shots(layout, solution, tops),
         },
         warnings=_warnings(survey, solution, picks, cards, exit),
     )
@@ -90,13 +90,15 @@ def _steps(x: Floats, velocity: Floats) -> float | Floats:
     return np.column_stack([middle, velocity[before], middle, velocity[before + 1]]).reshape(-1, 2)
 
 
-def _shots(layout: Layout, tops: Floats | None) -> dict[str, Any]:
+def _shots(layout: Layout, solution: Solution, tops: Floats | None) -> dict[str, Any]:
     shots = layout.shots
     table = {"number": shots.number, "spread": shots.spread, "x": shots.x, "y": shots.y}
     table |= {"elevation": shots.ground, "charge_depth": shots.depth, "uphole_ms": layout.uphole_ms}
     if tops is not None:
         beneath = np.column_stack([np.interp(shots.x, layout.node_x, top) for top in tops.T[1:]])
         table["depth"] = np.maximum(shots.ground[:, None] - beneath, 0.0)
+        measured = np.column_stack([np.interp(shots.x, layout.node_x, nodes) for nodes in solution.measured.T[1:]])
+        table["filled"] = (measured == 0) & np.isfinite(beneath)
     return table
 
 
@@ -140,6 +142,11 @@ def _warnings(survey: Survey, solution: Solution, picks: Picks, cards: Floats, e
             yield f"layer {layer} has no picks, so it is given no thickness; if it is there, deeper layers lie deeper"
         elif (ahead.all() or not ahead.any()) and not cards[layer - 1, :, 1].all():
             yield f"layer {layer} was shot in one direction only, so any dip is mistaken for a change in its velocity"
+        elif np.isnan(solution.estimates[layer - 1, 1]) and not cards[layer - 1, :, 1].all():
+            yield (
+                f"too few geophones heard layer {layer} from both sides for Hobson and Overton's method, so its "
+                "velocity rests on regression alone, which takes the refractor to be plane"
+            )
     if exit < 3:
         return
     if untraced := int(picks.extras["untraced"].sum()):

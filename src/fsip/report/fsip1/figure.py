@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fsip.report.figures import INK, add_legend, section_figure
+from fsip.report.figures import add_legend, layer_colour, section_figure
 from fsip.report.fsip1.listing import plotted_times
 from fsip.result import Result
 
@@ -22,21 +22,31 @@ def fsip1_figure(result: Result) -> Figure:
         shown = replace(result, picks=replace(result.picks, x=x, time_ms=time_ms), stations=None)
         return section_figure(shown, f"FSIP1 EXIT {exit}, {_TIMES[exit]}")
     figure = section_figure(result, "FSIP1" if exit == 6 else f"FSIP1 EXIT {exit}")
-    _draw_ends(figure.axes[-1], result)
+    section = figure.axes[-1]
+    _draw_ray_ends(section, result)
+    _draw_shots(section, result)
+    add_legend(section)
     return figure
 
 
-def _draw_ends(panel: Axes, result: Result) -> None:
-    """Only what lies under the geophones, so that a distant shot cannot change the section's scale."""
+def _draw_ray_ends(panel: Axes, result: Result) -> None:
+    """In the colours of their picks. Only those under the geophones, where the section is drawn."""
     assert result.stations is not None
-    left, right = result.stations.x[[0, -1]]
-    x, z = result.stages["ray_emergence"].T
-    inside = np.flatnonzero((x >= left) & (x <= right))
-    inside = inside[:: len(inside) // _MOST_END_POINTS + 1]
-    alpha = float(np.clip(10 / np.sqrt(len(inside) + 1), 0.12, 0.6))
-    panel.plot(x[inside], z[inside], ".", color=INK, alpha=alpha, markersize=3, mew=0, label="Ray end point")
+    assert result.picks is not None
+    x, z = np.vstack([result.stages["ray_entry"], result.stages["ray_emergence"]]).T
+    layer = np.tile(result.picks.layer, 2)
+    shown = np.flatnonzero((x >= result.stations.x[0]) & (x <= result.stations.x[-1]))
+    shown = shown[:: len(shown) // _MOST_END_POINTS + 1]
+    size = float(np.clip(70 / np.sqrt(len(shown) + 1), 1.5, 4))
+    for number in np.unique(layer[shown]).tolist():
+        ends, label = shown[layer[shown] == number], f"Ray end points, layer {number}"
+        panel.plot(x[ends], z[ends], "o", color=layer_colour(number), markersize=size, mew=0, zorder=1.5, label=label)
+
+
+def _draw_shots(panel: Axes, result: Result) -> None:
+    """Each charge where it lay. The times above have already set the range of x, but not that of elevation."""
     shots = result.details["shots"]
-    near = (shots["x"] >= left - 0.03 * (right - left)) & (shots["x"] <= right + 0.03 * (right - left))
     charge = shots["elevation"] - shots["charge_depth"]
-    panel.plot(shots["x"][near], charge[near], "*", color="#D55E00", markersize=7, label="Shot")
-    add_legend(panel)
+    panel.plot(shots["x"], charge, "*", color="#D55E00", markersize=7, label="Shot")
+    low, high = panel.get_ylim()
+    panel.set_ylim(low, max(high, charge.max() + 0.05 * (high - low)))

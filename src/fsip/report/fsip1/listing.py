@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsip.arrays import Floats
+from fsip.arrays import Flags, Floats, Ints
 from fsip.cards import Cards
 from fsip.report.fsip1.echo import echo_input, exit_name
 from fsip.report.fsip1.geometry import Geometry
@@ -12,15 +12,15 @@ from fsip.report.printer_plots import print_section, print_time_distance
 from fsip.result import Result, Stations
 from fsip.survey import UNUSED, Survey
 
-_STEP_HEADINGS = {
-    "layer_1_delay_time_depth": "PART 2\nDELAY TIMES",
-    "layer_1_ray_traced_depth": "PART 2\nRAY TRACING",
-    "first_approximation_depth": "EXIT 3\nDELAY TIMES",
+# The stages that move an interface, and their headings.
+_LAYER_1_STEPS = {"layer_1_delay_time_depth": "PART 2\nDELAY TIMES", "layer_1_ray_traced_depth": "PART 2\nRAY TRACING"}
+_CORRECTION = {"layer_1_corrected_depth": "EXIT 6\nCORRECTED"}
+_PASSES = {
     "first_pass_depth": "EXIT 4\nFIRST PASS",
     "second_pass_depth": "EXIT 5\nSECOND PASS",
-    "layer_1_corrected_depth": "LAYER 1\nCORRECTED",
     "last_pass_depth": "EXIT 6\nLAST PASS",
 }
+_DEEPER_STEPS = {"first_approximation_depth": "EXIT 3\nDELAY TIMES"} | _PASSES
 
 
 def fsip1_listing(survey: Survey, result: Result, *, fill: bool = False) -> str:
@@ -78,13 +78,13 @@ def _times(listing: Listing, line: Geometry, heading: str, times: Floats) -> Non
 
 
 def _steps(listing: Listing, line: Geometry, stations: Stations) -> None:
-    steps = {
-        heading: line.result.stages[name] for name, heading in _STEP_HEADINGS.items() if name in line.result.stages
-    }
-    for interface in range(max(depth.shape[1] for depth in steps.values())):
-        listing.section(f"DEPTH TO THE BASE OF LAYER {interface + 1}, STEP BY STEP")
-        depths = [line.length(name, depth[:, interface]) for name, depth in steps.items() if interface < depth.shape[1]]
-        listing.table([line.length("X", stations.x), *depths])
+    stages, interfaces = line.result.stages, stations.depth.shape[1]
+    for interface in range(interfaces):
+        steps = _DEEPER_STEPS if interface else _LAYER_1_STEPS | (_PASSES if interfaces == 1 else _CORRECTION)
+        depths = [line.length(heading, stages[name][:, interface]) for name, heading in steps.items() if name in stages]
+        if depths:
+            listing.section(f"DEPTH TO THE BASE OF LAYER {interface + 1}, STEP BY STEP")
+            listing.table([line.length("X", stations.x), *depths])
 
 
 def _ray_end_points(listing: Listing, line: Geometry) -> None:
@@ -115,53 +115,58 @@ def _ray_end_points(listing: Listing, line: Geometry) -> None:
 
 
 def _depths(listing: Listing, line: Geometry, stations: Stations) -> None:
-    def columns(x: Floats, ground: Floats, depth: Floats, marks: list[list[str]]) -> list[Column]:
+    def columns(x: Floats, ground: Floats, depth: Floats, filled: Flags) -> list[Column]:
         table = [line.length("X", x), line.length("GROUND\nELEVATION", ground)]
-        for layer, (below, mark) in enumerate(zip(depth.T, marks, strict=True), start=2):
+        for layer, (below, marks) in enumerate(zip(depth.T, np.where(filled.T, "?", ""), strict=True), start=2):
             table += [
-                line.length(f"LAYER {layer}\nDEPTH", below, mark),
+                line.length(f"LAYER {layer}\nDEPTH", below, marks.tolist()),
                 line.length(f"LAYER {layer}\nELEVATION", ground - below),
             ]
         return table
 
-    shots = line.shots
-    listing.section("THE TOP OF EACH LAYER UNDER THE SHOTS")
-    unmarked = [[""] * len(shots["x"])] * stations.depth.shape[1]
-    listing.table([*line.shot_columns(), *columns(shots["x"], shots["elevation"], shots["depth"], unmarked)], keys=3)
+    listing.section("THE TOP OF EACH LAYER UNDER THE SHOTS (?: FILLED IN, WHERE NO RAY ENDS)")
+    under_shots = columns(*(line.shots[name] for name in ("x", "elevation", "depth", "filled")))
+    listing.table([*line.shot_columns(), *under_shots], keys=3)
     listing.section("THE TOP OF EACH LAYER UNDER THE GEOPHONES (?: FILLED IN, WHERE NO RAY ENDS)")
-    listing.table(
-        columns(stations.x, stations.elevation, stations.depth, np.where(stations.filled.T, "?", "").tolist())
-    )
+    listing.table(columns(stations.x, stations.elevation, stations.depth, stations.filled))
 
 
 def _misfit(listing: Listing, line: Geometry) -> None:
-    layer, residual = line.picks.layer, line.picks.residual_ms
-    groups = {str(number): residual[layer == number] for number in np.unique(layer[layer != UNUSED])}
-    groups["ALL"] = residual[layer != UNUSED]
+    used = line.picks.layer != UNUSED
+    residual = line.picks.residual_ms[used]
+    shots, shot = np.unique(line.shot_of_pick[used], return_inverse=True)
+    layers, layer = np.unique(line.picks.layer[used], return_inverse=True)
     listing.section("MISFIT: OBSERVED LESS COMPUTED TIMES, IN MS")
-    listing.table(
-        [
-            Column("LAYER", groups),
-            Column("PICKS", map(len, groups.values())),
-            Column("MEAN", [values.mean() for values in groups.values()], 2),
-            Column("RMS", [np.sqrt(np.mean(values**2)) for values in groups.values()], 2),
-            Column("LARGEST", [values[np.argmax(np.abs(values))] for values in groups.values()], 2),
-        ]
-    )
+    listing.table([*line.shot_columns(shots), line.length("X", line.shots["x"][shots]), *_statistics(residual, shot)])
+    and_all = np.append(layer, np.full(len(layer), len(layers)))
+    listing.table([Column("LAYER", [*map(str, layers), "ALL"]), *_statistics(np.tile(residual, 2), and_all)])
+
+
+def _statistics(residual: Floats, group: Ints) -> list[Column]:
+    counts = np.bincount(group)
+    by_size = np.lexsort((np.abs(residual), group))
+    return [
+        Column("PICKS", counts),
+        Column("MEAN", np.bincount(group, residual) / counts, 2),
+        Column("RMS", np.sqrt(np.bincount(group, residual**2) / counts), 2),
+        Column("LARGEST", residual[by_size[np.cumsum(counts) - 1]], 2),
+    ]
 
 
 def _time_distance_plot(listing: Listing, line: Geometry, cards: Cards) -> None:
     x, times = plotted_times(line.result)
     shown = np.isfinite(times) if np.isfinite(times).any() else np.ones(len(x), dtype=bool)
+    letters = line.shot_names.astype("U1")
     listing.section(f"TIME-DISTANCE GRAPH: {exit_name(line.result.details['exit'])}")
     print_time_distance(
         listing,
         x[shown],
         times[shown],
-        line.shot_names.astype("U1")[line.shot_of_pick[shown]].tolist(),
+        letters[line.shot_of_pick[shown]].tolist(),
         unit=line.unit,
         key="LETTERS: THE PICKS OF EACH SHOT",
         shot_x=line.shots["x"],
+        shot_labels=letters.tolist(),
         distance_scale=cards.distance_scale,
         time_scale=cards.time_scale,
         curves=line.shot_of_pick[shown] * 2 + (line.picks.x >= line.picks.shot_x)[shown],
