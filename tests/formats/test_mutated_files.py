@@ -25,6 +25,8 @@ SAMPLES = {
     "UTF-16": SAVED["utf-16"],
     "map": "shot_x,shot_y,x,y,shot_z,error_ms,time_s,spread\n"
     + "5e5,4e6,500003,4000004,1,1,0.01,1\n5e5,4e6,500006,4000008,1,1,0.02,1\n",
+    "offsets": "shot,offset,z,time_ms\n0,10,1,20\n,20,2,999\n30,-10,2,21\n,-20,1,32\n",
+    "one record": "Distance (m),Time (ms)\n10,20\n20,31\n",
     "wide": "x,z,shot at -5,shot at 45.5\n" + WIDE,
     "wide with rows": "x,z,A,B\nshot_x,,-5,45.5\nshot_z,,99,98\n" + WIDE,
     "worksheet": ",0,10,20,30\n\n0,0,0.01,0.018,0.024\n10,,0,0.011,0.019\n20,,,0,0.01\n",
@@ -38,44 +40,11 @@ SAMPLES = {
 BESIDE = {
     "shots.geo": "9 20 0 3\n5 0 0 1\n",
     "receivers.geo": "1 0 0 1\n2 10 0 2\n3 20 0 3\n",
-    "ground": "x z\n0 1\n20 3\n",
+    "ground": "x y z\n0 0 1\n10 0 2\n20 0 3\n",
 }
 WORDS = [
-    *(
-        b"",
-        b"0",
-        b"-1",
-        b"1",
-        b"2",
-        b"1e12",
-        b"-1e12",
-        b"1e-320",
-        b"1e999",
-        b"9" * 5000,
-        b"nan",
-        b"inf",
-        b"1,234",
-        b"-",
-    ),
-    *(
-        b"#",
-        b'"',
-        b",",
-        b";",
-        b"\t",
-        b" ",
-        b"\n",
-        b"\x00",
-        b"\xff",
-        b"x",
-        b"z",
-        b"y",
-        b"layer",
-        b"shot_x",
-        b"ms",
-        b"km",
-    ),
-    *("\u00b2".encode(), "\u0663".encode()),
+    *b'0 -1 1 2 1e12 -1e12 1e-320 1e999 nan inf 1,234 - # " , ; x z y layer shot_x offset easting ms km'.split(),
+    *(b"", b"\t", b" ", b"\n", b"\x00", b"\xff", b"9" * 5000, "\u00b2".encode(), "\u0663".encode()),
 ]
 
 
