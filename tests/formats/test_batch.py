@@ -60,6 +60,16 @@ def test_one_output_cannot_serve_many_lines(cli, data):
     assert "--out DIR" in cli(data / "model1.dat", data / "model2.dat", "--json", "-").err
 
 
+def test_a_file_name_is_not_made_a_folder(cli, data, tmp_path):
+    assert "expected a folder" in cli(data / "model1.dat", "--out", tmp_path / "depths.csv").err
+    assert not any(tmp_path.iterdir())
+
+
+def test_a_pattern_that_the_shell_left_is_expanded(cli, data):
+    assert "2 of 2 lines" in cli(data / "model[12].dat", "--jobs", 1, "--exit", 0).out
+    assert "none*.dat: cannot be read" in cli(data / "none*.dat").err
+
+
 def dies_on_one(path, args):
     if path == "fatal":
         os._exit(1)

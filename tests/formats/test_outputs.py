@@ -148,6 +148,14 @@ def test_a_reader_that_has_left_costs_neither_the_files_nor_the_warnings():
     assert {line.partition(": a table")[0] for line in run.stderr.splitlines()} == {"fsip: warning"}
 
 
+def test_files_are_saved_with_both_streams_closed(cli, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", None)
+        patch.setattr(sys, "stderr", None)
+        assert cli("picks", "line.dat", "--out", "line.csv").status == 0
+    assert len(fsip.read("line.csv")) == 20
+
+
 def test_a_full_disk_behind_standard_output_is_one_message(cli, monkeypatch):
     class Full(io.TextIOWrapper):
         def write(self, text):

@@ -1,6 +1,7 @@
 """Many lines at once: one process for each core, a set of outputs for each line, and a summary."""
 
 import argparse
+import glob
 import os
 import sys
 from collections import Counter
@@ -12,7 +13,7 @@ import numpy as np
 
 from fsip.cli import BAD_INPUT
 from fsip.cli.inputs import input_paths
-from fsip.cli.outputs import show
+from fsip.cli.outputs import FIGURE_TYPES, show
 from fsip.cli.parser import whole
 from fsip.errors import InputError, printable
 from fsip.formats.saving import Pathish, check_targets, save_all
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 InterpretFile = Callable[[str, argparse.Namespace], tuple[Result, Callable[[], str], Callable[[], "Figure"]]]
 _SUMMARY = "summary.csv"
 _ENDINGS = (".listing.txt", ".result.json", ".stations.csv", ".png")
+_FILE_ENDINGS = (".json", ".csv", ".txt", ".dat", ".sgt", ".xlsx", *FIGURE_TYPES)
 _MOST_JOBS = 61  # Windows allows no more
 
 
@@ -49,6 +51,12 @@ def add_batch_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("many lines")
     group.add_argument("--out", metavar="DIR", help="save each line's listing, JSON, CSV and figure, and a summary")
     group.add_argument("--jobs", metavar="N", type=whole(1, _MOST_JOBS), help="lines at a time (default: all cores)")
+
+
+def expand_patterns(names: Sequence[str]) -> list[str]:
+    """Windows' shells leave *.sgt to the program. A name that exists, or matches nothing, stays as it is."""
+    matches = ([] if os.path.lexists(name) or "\0" in name else sorted(glob.glob(name)) for name in names)  # noqa: PTH207
+    return [path for name, found in zip(names, matches, strict=True) for path in found or [name]]
 
 
 def run_batch(args: argparse.Namespace, interpret_file: InterpretFile) -> int:
@@ -102,6 +110,11 @@ def _output_names(paths: Sequence[str]) -> list[str]:
 
 def _prepare_folder(args: argparse.Namespace, lines: Sequence[_Line]) -> None:
     folder = Path(args.out)
+    if folder.suffix.lower() in _FILE_ENDINGS and not os.path.lexists(folder):
+        raise InputError(
+            f"found --out {args.out}, expected a folder; --json, --csv and --plot save one file, and "
+            "fsip picks FILE --out FILE2 converts picks"
+        )
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

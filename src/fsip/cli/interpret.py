@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fsip.cli.batch import add_batch_options, run_batch
+from fsip.cli.batch import add_batch_options, expand_patterns, run_batch
 from fsip.cli.inputs import add_input_options, input_paths, read_survey
 from fsip.cli.outputs import add_output_options, check_outputs, deliver
 from fsip.cli.parser import positive, whole
@@ -46,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    args.files = expand_patterns(args.files)
     if len(args.files) > 1 or args.out is not None:
         return run_batch(args, interpret_file)
     inputs = input_paths(args.files[0], args)

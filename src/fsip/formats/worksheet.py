@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from fsip.arrays import Floats, Ints
+from fsip.arrays import LARGEST_VALUE, Floats, Ints
 from fsip.formats.headings import METRES, heading_of, unit_named
 from fsip.formats.numerals import is_number, typed_number
 from fsip.formats.options import Options
@@ -76,7 +76,8 @@ def _find_header(sheet: Sheet) -> tuple[Row, int] | None:
     for row, *below in (rows[at : at + 5] for at in range(min(len(rows), 10))):
         first = next(at for at, cell in enumerate(row.cells) if is_number(cell))
         cells = row.cells[first : first + _CELLS_IN_SAMPLE]
-        steps = np.sign(np.diff([value for cell in cells if (value := typed_number(cell)) is not None]))
+        values = [value for cell in cells if (value := typed_number(cell)) is not None]
+        steps = np.sign(np.diff(np.clip(values, -LARGEST_VALUE, LARGEST_VALUE)))
         in_order = len(steps) + 1 >= _FEWEST_STATIONS and abs(steps.sum()) > 0.7 * (len(cells) - 1)
         # The shots are one column further left when it is the first station that was mistyped.
         shots = {at: sum(is_number(other.cell(at)) for other in below) for at in (first - 1, first - 2) if at >= 0}
