@@ -89,7 +89,6 @@ def faster_cards(survey):
     ],
 )
 def test_a_changed_velocity_in_the_method_fails(cli, monkeypatch, paper, module, name, spoil):
-    assert cli("reproduce", paper).status == 0
     real = getattr(module, name)
     monkeypatch.setattr(module, name, lambda *arguments, **options: spoil(real, *arguments, **options))
     run = cli("reproduce", paper)

@@ -154,7 +154,7 @@ def _published(claim: Claim) -> str:
     values = np.ravel(claim.published)
     if len(values) > _MOST_LISTED:
         return _with_unit(f"{len(values)} values, {values.min():,g} to {values.max():,g}", claim)
-    return _with_unit(", ".join(f"{value:,g}" for value in values), claim)
+    return _with_unit(", ".join(f"{value:,}" for value in values.tolist()), claim)
 
 
 def _ours(outcome: Outcome) -> str:

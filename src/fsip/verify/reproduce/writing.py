@@ -2,6 +2,7 @@
 
 import base64
 import html
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 
@@ -9,6 +10,7 @@ from tabulate import tabulate
 
 from fsip.report.listing import WIDTH
 from fsip.verify.reproduce import Reproduction
+from fsip.verify.reproduce.claims import DIFFERS, REPRODUCED
 from fsip.verify.reproduce.document import TITLE, Block, Heading, Notes, chapter, opening, summary
 from fsip.verify.reproduce.study import Table
 
@@ -18,6 +20,7 @@ body { font: 16px/1.45 system-ui, sans-serif; color: #222; max-width: 72rem; mar
 h2 { margin-top: 3rem; border-bottom: 2px solid #222 } h3 { font-size: 1rem; margin: 1.5rem 0 .4rem }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums }
 th, td { border-bottom: 1px solid #ddd; padding: .25rem .6rem; vertical-align: top; text-align: left }
+.differs { color: #a04000; font-weight: 600 } .reproduced { color: #006a4e; font-weight: 600 }
 ul { font-size: .9rem } figure { margin: 2rem 0 } img { max-width: 100% }
 """
 
@@ -32,7 +35,9 @@ def as_markdown(reproductions: Sequence[Reproduction]) -> str:
 
 def as_page(reproductions: Sequence[Reproduction]) -> str:
     """The figures are embedded, so that the page can be sent on as one file."""
-    parts = [*map(_html, opening()), *map(_html, summary(reproductions))]
+    names = [reproduction.study.paper.name for reproduction in reproductions]
+    links = " &middot; ".join(f'<a href="#{_anchor(name)}">{html.escape(name)}</a>' for name in names)
+    parts = [f"<nav>{links}</nav>", *map(_html, opening()), *map(_html, summary(reproductions))]
     for reproduction in reproductions:
         parts += map(_html, chapter(reproduction))
         if not any(outcome.failure for outcome in reproduction.changed):
@@ -83,14 +88,18 @@ def _markdown(block: Block) -> str:
 
 def _html(block: Block) -> str:
     if isinstance(block, Heading):
-        return f"<h2>{html.escape(block.text)}</h2>"
+        return f'<h2 id="{_anchor(block.text)}">{html.escape(block.text)}</h2>'
     if isinstance(block, Notes):
         return f"<ul>{''.join(f'<li>{html.escape(text)}</li>' for text in block.texts)}</ul>"
     if isinstance(block, Table):
-        return f"<h3>{html.escape(block.title)}</h3>" * bool(block.title) + _table(
-            block._replace(header=block.one_line_header), "html"
-        )
+        table = _table(block._replace(header=block.one_line_header), "html")
+        coloured = re.sub(rf"<td>({REPRODUCED}|{DIFFERS})\b", r'<td class="\1">\1', table)
+        return f"<h3>{html.escape(block.title)}</h3>" * bool(block.title) + coloured
     return f"<p>{html.escape(block)}</p>"
+
+
+def _anchor(heading: str) -> str:
+    return heading.lower().replace(" ", "-")
 
 
 def _figures(reproduction: Reproduction) -> Iterator[str]:
