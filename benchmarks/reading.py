@@ -59,6 +59,13 @@ def deck(picks: int) -> str:
     return f"LONG\n{count},6,2,0\n" + "".join(f"1,5,{CHANNELS},{200 * at}\n{shots}{geophones}" for at in range(count))
 
 
+def wide(picks: int) -> str:
+    """Every shot at every geophone, so that no cell is empty."""
+    times = "".join(f",{20 + at / 4}" for at in range(CHANNELS))
+    header = "x" + "".join(f",shot at {-2 * at}" for at in range(1, CHANNELS + 1))
+    return f"{header} (ms)\n" + "".join(f"{at / 100}{times}\n" for at in range(picks // CHANNELS))
+
+
 def grows_linearly(write: Callable[[int], str], folder: Path) -> list[bool]:
     commands = []
     for size in (5 * CHANNELS, *SIZES):
@@ -76,5 +83,6 @@ def grows_linearly(write: Callable[[int], str], folder: Path) -> list[bool]:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        held = [grows_linearly(write, Path(scratch)) for write in (table, semicolons, three_columns, sgt, vs, deck)]
+        writers = (table, semicolons, wide, three_columns, sgt, vs, deck)
+        held = [grows_linearly(write, Path(scratch)) for write in writers]
     sys.exit(not np.all(held))

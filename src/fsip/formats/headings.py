@@ -69,8 +69,10 @@ def unit_named(text: str) -> str | None:
 
 def may_name_a_shot(text: str) -> bool:
     """Whether the words around a heading's number fit a column of times, as in "shot at 12 m" but not "depth_1"."""
+    if len(text) > _LONGEST_HEADING:
+        return False
     meanings = _QUANTITIES | _OWNERS
-    words = _words(re.sub(r"\d+", " ", text[:_LONGEST_HEADING]))
+    words = _words(re.sub(r"\d+", " ", text))
     known = [meanings[word] for word in words if word in meanings and len(word) > 1]
     strange = [word for word in words if word not in _WORDS and len(word) > 1]
     return set(known) <= {"shot", "time", "x"} and (bool(known) or not strange)
