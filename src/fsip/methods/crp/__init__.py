@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from fsip.arrays import require_positive, require_whole
 from fsip.errors import InputError
 from fsip.methods.crp.branches import find_branches
+from fsip.methods.crp.choice import has_split_refractor
 from fsip.methods.crp.conventional import with_conventional
 from fsip.methods.crp.corrected import corrected_crp
 from fsip.methods.crp.legacy import BOWERS_V1, legacy_crp
@@ -76,6 +77,9 @@ def crp(
     branches = find_branches(line, None if given else layers, len(given or ()) + 1)
     if not legacy:
         result = corrected_crp(line, sheet, branches, given, v1)
+        while not (given or layers or (survey.layer > 1).any()) and has_split_refractor(result):
+            branches = find_branches(line, len(result.details["windows"]), 2)
+            result = corrected_crp(line, sheet, branches, given, v1)
         if not given and layers and len(branches.velocity) != layers:
             said = f"asked for {layers} layers, but the picks support {len(branches.velocity)}"
             result = replace(result, warnings=(*result.warnings, said))

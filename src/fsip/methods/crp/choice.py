@@ -9,11 +9,14 @@ from fsip.errors import InputError
 from fsip.methods.crp.branches import Branches
 from fsip.methods.crp.line import Line, cells_of, complete_pairs, stretches
 from fsip.methods.crp.window import Window
+from fsip.result import Result
 
 _MOST_OVERLAP = 16  # a wider window would smooth the velocity for little gain
+_AMPLE_OVERLAP = 4  # a window this wide can spare an offset
 _PURITIES = (0.95, 0.8, 0.5, 0.25)  # shares of an offset's picks on the refractor, tried in turn
 _ENOUGH_COVER = 0.9  # of the best that any window gives
 _PRECISE = 0.05  # standard error of one pair's velocity, as a share of it
+_LEAST_CONTRAST = 1.2  # between the velocities of refractors that nobody asked for
 _STRAY_PAIRS = 0.1  # a share of the pairs; fewer are ties at a crossover
 
 
@@ -39,6 +42,14 @@ def choose_windows(line: Line, times: Floats, branches: Branches) -> tuple[list[
             f"{lacking}; CRP expects a shot at every station, or nearly (fsip fit takes any layout)", line.survey.source
         )
     return windows, [f"{lacking}, so the section ends above it"]
+
+
+def has_split_refractor(result: Result) -> bool:
+    """Structure can make one refractor pass for two, but their difference times then give about one velocity."""
+    assert result.stations is not None
+    upper, lower = result.stations.velocity.T[1:-1], result.stations.velocity.T[2:]
+    ratios = (ratio[np.isfinite(ratio)] for ratio in lower / upper)
+    return any(ratio.size and np.median(ratio) < _LEAST_CONTRAST for ratio in ratios)
 
 
 def check_window(line: Line, branches: Branches, window: Window, layer: int, lefts: Ints) -> Iterator[str]:
@@ -70,7 +81,11 @@ def _best_window(line: Line, times: Floats, branches: Branches, layer: int) -> W
     picks = np.isfinite(branches.band).sum(axis=0)
     share = (np.abs(branches.band - layer) <= 0.5).sum(axis=0) / np.where(picks, picks, np.nan)
     for purity in _PURITIES:
-        windows = _windows_within(*_longest_run(share, purity))
+        nearest, farthest = _longest_run(share, purity)
+        # Picks beside a crossover are the likeliest to be misjudged, and one that is Tab spoils its whole pair.
+        if layer < len(branches.velocity) and farthest - 2 * nearest >= _AMPLE_OVERLAP:
+            farthest -= 1
+        windows = _windows_within(nearest, farthest)
         cover = {window: covered(line, window, complete_pairs(times, window)).sum() for window in windows}
         most = max(cover.values(), default=0)
         if most:
