@@ -1,4 +1,5 @@
 import pickle
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 
 import fsip
 from fsip import InputError
+from fsip.methods.assignment import assign_layers
 
 WINDOW = [(11, 4, 5)]  # for flat_line, whose crossover is at 26
 
@@ -259,3 +261,36 @@ def test_ragged_picks_give_a_section_or_a_message(seed, shots, channels, noise_m
         return
     assert not np.isinf(result.stations.depth).any()
     assert legacy or not (np.diff(result.stations.depth, prepend=0) < 0).any()
+
+
+@pytest.mark.parametrize(("every", "direction"), [(2, 1), (3, -1)])
+def test_shots_that_skip_stations_and_fire_one_way(every, direction):
+    survey = flat_line(shots=60, channels=36)
+    survey = survey.select(survey.shot % every == 1)
+    result = fsip.crp(survey.replace(x=direction * survey.x, shot_x=direction * survey.shot_x), v1=500)
+    assert_section(result, [10], [500, 2000])
+    assert set(np.diff(result.stations.x)) == {10 * every}
+    assert f"{len(survey) - len(survey) // every:,} picks at the geophones between" in result.warnings[0]
+
+
+def test_a_pick_far_out_of_line_is_named():
+    survey = rolling_line(2, (20,), noise_ms=0.25)[1]
+    assert not any("out of line" in warning for warning in fsip.crp(survey, windows=[(21, 8, 7)]).warnings)
+    warning = fsip.crp(shifted(survey, 200, 300, 8), windows=[(21, 8, 7)]).warnings[-1]
+    assert re.fullmatch(r"1 of the picks used is far out of line.*: shot 200 to x = 300 by \+[78]\.\d ms", warning)
+
+
+def test_a_refractor_that_was_cut_in_two_is_joined_again(monkeypatch):
+    def one_too_many(survey, layers):
+        assigned = assign_layers(survey, layers=2)
+        return assigned if layers else assigned.replace(layer=assigned.layer + (survey.x - survey.shot_x > 150))
+
+    monkeypatch.setattr("fsip.methods.crp.branches.assign_layers", one_too_many)
+    assert_section(fsip.crp(flat_line(shots=60, channels=36)), [10], [500, 2000])
+
+
+def test_a_wide_window_keeps_clear_of_the_next_crossover():
+    """Layer 2 arrives first from 3 to 14 stations out."""
+    result = fsip.crp(flat_line((500, 2000, 6000), (10, 50), shots=60, channels=40))
+    assert result.picks.extras["branch"][[1, 2, 13, 14]].tolist() == [1, 2, 2, 3]
+    assert [result.details["windows"][0][name] for name in ("delsp", "folap")] == [14, 4]

@@ -11,6 +11,8 @@ from fsip.methods.time_terms import Solution, TimeTerms, shot_distance
 from fsip.survey import UNUSED, Survey
 
 _STRETCH = 120  # stations; a long line's layers are counted on three stretches of it
+_BLUNDER_SIGMAS = 6
+_LEAST_BLUNDER = 0.03  # of the median time
 _LEAST_LEAD = 0.01  # the share of its time by which a direct arrival must beat the first head wave
 
 
@@ -20,20 +22,24 @@ class Branches:
     band: Floats  # the same by cell; NaN for no pick, and a fraction where the two directions disagree
     velocity: Floats  # roughly, of each layer
     noise_ms: float
+    blunder_ms: Floats  # by how much each pick is out of line with the rest; 0 for most
 
 
 def find_branches(line: Line, layers: int | None, fewest: int) -> Branches:
     """`layers` layers, or else as many as the picks show; `fewest`, if they show fewer and can support that many."""
-    terms = TimeTerms(_anchored(line, line.usable))
-    solution = _solve(line, terms, layers)
+    terms, solution = _solve(line, layers)
     if layers is None and len(solution.velocity) < fewest:
-        solution = _solve(line, terms, fewest)
+        terms, solution = _solve(line, fewest)
     layer = np.zeros(len(line.survey), dtype=np.int64)
-    layer[np.flatnonzero(line.usable)[terms.rows]] = solution.layer
-    noise = float(1.48 * np.median(np.abs(terms.time_ms - solution.computed_ms)))
+    rows = np.flatnonzero(line.usable)[terms.rows]
+    layer[rows] = solution.layer
+    residual = np.zeros(len(layer))
+    residual[rows] = terms.time_ms - solution.computed_ms
+    noise = float(1.48 * np.median(np.abs(residual[rows])))
+    blunder = _blunders(line, residual, max(_BLUNDER_SIGMAS * noise, _LEAST_BLUNDER * terms.typical_ms))
     if len(solution.velocity) > 1:
         layer = _settle_nearest(line, layer, solution.velocity[1], noise)
-    return Branches(layer, line.band(layer, layer != UNUSED), solution.velocity, noise)
+    return Branches(layer, line.band(layer, layer != UNUSED), solution.velocity, noise, blunder)
 
 
 def top_velocity(line: Line, branches: Branches) -> tuple[float, list[str]]:
@@ -50,6 +56,18 @@ def top_velocity(line: Line, branches: Branches) -> tuple[float, list[str]]:
     ]
 
 
+def _blunders(line: Line, residual_ms: Floats, least_ms: float) -> Floats:
+    """Time terms fit poorly at the ends of a line, so a pick must also make a kink in its own curve."""
+    blunder = np.zeros(len(residual_ms))
+    rows = np.flatnonzero(np.abs(residual_ms) > least_ms)
+    if rows.size:
+        times = np.pad(line.band(line.survey.time_ms, line.usable), ((0, 0), (0, 1)), constant_values=np.nan)
+        left, offset = line.left[rows], line.offset[rows]
+        kink = line.survey.time_ms[rows] - (times[left, offset - 1] + times[left, offset + 1]) / 2
+        blunder[rows] = np.where(kink / residual_ms[rows] < 0.5, 0, residual_ms[rows])
+    return blunder
+
+
 def _anchored(line: Line, chosen: Flags) -> Survey:
     """One nearest pick is held on the direct wave, since a top layer with no picks would be thought unsound."""
     survey = line.survey.select(chosen)
@@ -60,13 +78,16 @@ def _anchored(line: Line, chosen: Flags) -> Survey:
     return survey.replace(layer=np.where(np.arange(len(survey)) == held, 1, survey.layer))
 
 
-def _solve(line: Line, terms: TimeTerms, layers: int | None) -> Solution:
-    starts = np.unique(line.left[line.usable])
+def _solve(line: Line, layers: int | None) -> tuple[TimeTerms, Solution]:
+    """A short line's layers are settled already, and its time terms only give the velocities and the misfits."""
+    survey, starts = _anchored(line, line.usable), np.unique(line.left[line.usable])
     if len(starts) <= 4 * _STRETCH:
-        guess = assign_layers(_anchored(line, line.usable), layers=layers).layer
+        survey = assign_layers(survey, layers=layers)
+        guess = survey.layer
     else:
         guess = _layers_by_offset(line, starts, layers)
-    return terms.settle(guess[terms.rows], int(max(guess.max(), terms.given.max())))
+    terms = TimeTerms(survey)
+    return terms, terms.settle(guess[terms.rows], int(max(guess.max(), terms.given.max())))
 
 
 def _layers_by_offset(line: Line, starts: Ints, layers: int | None) -> Ints:

@@ -39,7 +39,8 @@ def choose_windows(line: Line, times: Floats, branches: Branches) -> tuple[list[
     lacking = f"no shot pair has overlapping arrivals from layer {len(windows) + 2} at two stations"
     if not windows:
         raise InputError(
-            f"{lacking}; CRP expects a shot at every station, or nearly (fsip fit takes any layout)", line.survey.source
+            f"{lacking}; CRP expects many evenly spaced shots, or else --window (fsip fit takes any layout)",
+            line.survey.source,
         )
     return windows, [f"{lacking}, so the section ends above it"]
 
@@ -47,9 +48,10 @@ def choose_windows(line: Line, times: Floats, branches: Branches) -> tuple[list[
 def has_split_refractor(result: Result) -> bool:
     """Structure can make one refractor pass for two, but their difference times then give about one velocity."""
     assert result.stations is not None
-    upper, lower = result.stations.velocity.T[1:-1], result.stations.velocity.T[2:]
-    ratios = (ratio[np.isfinite(ratio)] for ratio in lower / upper)
-    return any(ratio.size and np.median(ratio) < _LEAST_CONTRAST for ratio in ratios)
+    # A refractor that is nowhere faster than the one above it has no velocities at all.
+    known = (speeds[np.isfinite(speeds)] for speeds in result.stations.velocity.T[1:])
+    typical = np.array([np.median(speeds) if speeds.size else 0.0 for speeds in known])
+    return bool((typical[1:] < _LEAST_CONTRAST * typical[:-1]).any())
 
 
 def check_window(line: Line, branches: Branches, window: Window, layer: int, lefts: Ints) -> Iterator[str]:

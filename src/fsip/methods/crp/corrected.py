@@ -9,13 +9,15 @@ from fsip.arrays import Flags, Floats, Ints
 from fsip.errors import InputError
 from fsip.methods.crp.branches import Branches, top_velocity
 from fsip.methods.crp.choice import check_window, choose_windows, covered
-from fsip.methods.crp.line import Line, across_gaps, cells_of, complete_pairs, stretches
+from fsip.methods.crp.line import Line, across_gaps, cells_of, complete_pairs, position, stretches
 from fsip.methods.crp.profile import Interface, Sheet, empty_section
 from fsip.methods.crp.section import model_through, stations_of
 from fsip.methods.crp.window import Window
 from fsip.methods.time_terms import shot_distance
 from fsip.result import Picks, Result
 from fsip.survey import UNUSED
+
+_BLUNDERS_NAMED = 3
 
 
 def corrected_crp(
@@ -41,10 +43,11 @@ def corrected_crp(
         stages[f"delay_ms_{above}"] = found.delay_ms[line.occupied]
         stages[f"thickness_{above}"] = thickness[line.occupied, above - 1]
         warnings += check_window(line, branches, window, above + 1, lefts)
-        warnings += _shortfalls(line, window, lefts, found, above + 1)
+        warnings += _shortfalls(line, window, lefts, found, above + 1, deepest=above == len(windows))
 
     direct = (branches.layer == 1) & (not details["v1_given"])
     layer = _layers_used(line, branches, direct, windows, pairs)
+    warnings += _blunders(line, np.where(layer == UNUSED, 0, branches.blunder_ms))
     extras = {
         "thickness": thickness,
         "pairs": np.column_stack([found.pairs for found in interfaces]),
@@ -81,6 +84,21 @@ def _set_aside(line: Line) -> Iterator[str]:
         yield f"shots and geophones lie up to {aside:g} {survey.unit} apart across the line, which CRP ignores"
 
 
+def _blunders(line: Line, blunder_ms: Floats) -> Iterator[str]:
+    """The method takes plain means, so one bad pick moves the depths of every pair that uses it."""
+    survey, count = line.survey, int(np.count_nonzero(blunder_ms))
+    if count:
+        worst = np.argsort(-np.abs(blunder_ms), kind="stable")[: min(count, _BLUNDERS_NAMED)]
+        named = "; ".join(
+            f"shot {position(survey.shot_x[row])} to x = {position(survey.x[row])} by {blunder_ms[row]:+.1f} ms"
+            for row in worst
+        )
+        yield (
+            f"{count:,} of the picks used {'is' if count == 1 else 'are'} far out of line with the rest, which moves "
+            f"the depths nearby: {named}{'; ...' * (count > len(worst))}"
+        )
+
+
 def _pairs_of(line: Line, sheet: Sheet, window: Window) -> Ints:
     lefts = complete_pairs(sheet.times, window) if window.delsp <= len(line.x) else np.empty(0, dtype=np.int64)
     if not lefts.size:
@@ -91,17 +109,18 @@ def _pairs_of(line: Line, sheet: Sheet, window: Window) -> Ints:
     return lefts
 
 
-def _shortfalls(line: Line, window: Window, lefts: Ints, found: Interface, layer: int) -> Iterator[str]:
+def _shortfalls(line: Line, window: Window, lefts: Ints, found: Interface, layer: int, deepest: bool) -> Iterator[str]:
     """Why a station inside the line has no value, or fewer pairs than the picks allow."""
     offered = np.bincount((lefts[:, None] + window.overlap).ravel(), minlength=len(line.x))
     reached = covered(line, window, lefts)
     between = np.maximum.accumulate(reached) & np.maximum.accumulate(reached[::-1])[::-1]
     slower = f"the velocity of layer {layer} does not exceed those above it"
+    below = "" if deepest else ", and so are the depths below"
     cases = {
-        f"{slower} at {{}}; those cells are empty": reached & (found.velocity_pairs == 0),
+        f"{slower} at {{}}; those cells are empty{below}": reached & (found.velocity_pairs == 0),
         f"{slower} in some shot pairs at {{}}; those pairs are left out": (found.velocity_pairs > 0)
         & (found.velocity_pairs < offered),
-        f"no shot pair has the picks for layer {layer} at {{}}": between & ~reached,
+        f"no shot pair has the picks for layer {layer} at {{}}; those cells are empty{below}": between & ~reached,
         f"layer {layer - 1} comes out with a negative thickness at {{}}; it is taken as 0": found.thickness < 0,
     }
     for message, stations in cases.items():

@@ -12,6 +12,7 @@ from fsip.methods.crp.window import Window
 from fsip.survey import Survey
 
 MOST_CELLS = 30_000_000
+_FEWEST_SHOTS = 4  # that a pair and two stations of overlap need
 _SLACK = 0.2  # how far a position may lie from its station, in spacings
 
 
@@ -58,7 +59,18 @@ def lay_out(survey: Survey) -> Line:
     on_station = np.abs(place - np.round(place)) <= _SLACK
     placed = on_station[0] & on_station[1]
     warnings = _off_station(survey, ends, on_station, spacing)
-    place = np.where(placed, np.round(place), 0)
+    place = np.round(place)
+    if (stride := _stride(place[:, placed & survey.usable])) > 1:
+        origin = place[0, placed & survey.usable][0]
+        kept, between = (numbers - origin) % stride == 0, placed & ((place - origin) % stride != 0).any(axis=0)
+        even[even] = kept
+        origin, spacing, placed = numbers[kept][0], spacing * stride, placed & ~between
+        place, numbers = (place - origin) / stride, (numbers[kept] - origin) / stride
+        warnings += (
+            f"the shots are {position(spacing)} {survey.unit} apart and all fire one way, so only their own stations "
+            f"have reverse times; {between.sum():,} picks at the geophones between were set aside",
+        )
+    place = np.where(placed, place, 0)
 
     first = min(place.min(), 0)
     stations, channels = max(place.max(), numbers[-1]) - first + 1, np.abs(place[1] - place[0]).max()
@@ -111,10 +123,14 @@ def cells_of(window: Window, lefts: Ints) -> tuple[Ints, Ints]:
     return lefts[:, None] + rows[:needed], np.broadcast_to(columns[:needed], (len(lefts), needed))
 
 
+def position(x: float) -> str:
+    return f"{round(x, 2) + 0:.12g}"
+
+
 def stretches(x: Floats, chosen: Flags) -> str:
     """Runs of chosen stations in words, such as "x = 40 to 80, 120"."""
     edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
-    runs = [f"{x[start]:.10g}" + f" to {x[end - 1]:.10g}" * bool(end - start > 1) for start, end in edges[:4]]
+    runs = [position(x[start]) + f" to {position(x[end - 1])}" * bool(end - start > 1) for start, end in edges[:4]]
     return "x = " + ", ".join(runs) + f" and {len(edges) - 4:,} more" * (len(edges) > 4)
 
 
@@ -149,6 +165,15 @@ def _number_geophones(survey: Survey) -> tuple[float, Flags, Floats]:
         )
     steps = np.round(np.diff(x) / typical)
     return float(np.ptp(x) / steps.sum()), even, np.concatenate([[0], np.cumsum(steps)])
+
+
+def _stride(place: Floats) -> int:
+    """How many stations apart the shots stand, if they fire one way only and into each other's stations."""
+    shot, geophone = place.astype(np.int64)
+    shots = np.unique(shot)
+    if len(shots) < _FEWEST_SHOTS or ((geophone > shot).any() and (geophone < shot).any()):
+        return 1
+    return int(np.gcd.reduce(np.diff(shots))) if np.isin(geophone[geophone != shot], shots).any() else 1
 
 
 def _off_station(survey: Survey, ends: Floats, on_station: Flags, spacing: float) -> tuple[str, ...]:
