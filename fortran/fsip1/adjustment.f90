@@ -1,11 +1,12 @@
 !> Ray tracing and adjustment: interfaces move to absorb the difference between computed and observed times.
 module fsip1_adjustment
   use kinds, only: wp
+  use polyline, only: value_at
   use fsip1_problem, only: problem, section, slant_ray, picks_of_layer, heading, separation
   use fsip1_delay_times, only: delay_per_length
   use fsip1_interfaces, only: node_points, no_points, add_beneath, add_near, covered, averaged_and_filled, smooth
   use fsip1_ray_tracing, only: trace_to_site
-  use fsip1_time_terms, only: entry_shares
+  use fsip1_time_terms, only: entry_shares, least_burial
   implicit none (type, external)
   private
   public :: trace_rays, trace_and_adjust, correct_layer_1
@@ -14,6 +15,7 @@ module fsip1_adjustment
   type, public :: traced_picks
     integer, allocatable :: chosen(:)
     type(slant_ray), allocatable :: entry(:), emergence(:)
+    logical, allocatable :: enters(:)  !< false if the charge is inside the refractor, and so says nothing of its top
     real(wp), allocatable :: time(:)
     real(wp), allocatable :: entry_drop(:), emergence_drop(:)  !< how far each end must sink to match the pick
   end type traced_picks
@@ -35,7 +37,8 @@ contains
 
     allocate (rays%chosen, source=picks_of_layer(line, layer))
     picks = size(rays%chosen)
-    allocate (rays%entry(picks), rays%emergence(picks), rays%time(picks), drop(picks), slant(-1:1, size(line%sites)))
+    allocate (rays%entry(picks), rays%emergence(picks), rays%enters(picks), rays%time(picks), drop(picks))
+    allocate (slant(-1:1, size(line%sites)))
     allocate (known(-1:1, size(line%sites)), source=.false.)
     do i = 1, picks
       associate (arrival => line%picks(rays%chosen(i)), down => rays%entry(i), up => rays%emergence(i))
@@ -49,6 +52,7 @@ contains
         end do
         down = slant(towards(1), ends(1))
         up = slant(towards(2), ends(2))
+        rays%enters(i) = down%z > value_at(line%node_x, model%top(:, layer), down%x) - least_burial * line%spacing
         associate (along => model%along(layer, line%sites(ends(1))%spread), &
           crossing => model%crossing(layer - 1, line%sites(ends(1))%spread))
           rays%time(i) = down%time + separation(line, arrival, up%x - down%x, up%z - down%z) / along + up%time
@@ -56,7 +60,7 @@ contains
         end associate
       end associate
     end do
-    rays%entry_drop = entry_shares(line, rays%entry%x, rays%emergence%x, drop)
+    rays%entry_drop = entry_shares(line, rays%entry%x, rays%enters, rays%emergence%x, drop)
     rays%emergence_drop = drop - rays%entry_drop
   end function trace_rays
 
@@ -74,7 +78,7 @@ contains
     rays = trace_rays(line, model, layer, local_dip)
     drops = no_points(line)
     do i = 1, size(rays%chosen)
-      call add_near(drops, line, rays%entry(i)%x, rays%entry_drop(i), 1.0_wp)
+      if (rays%enters(i)) call add_near(drops, line, rays%entry(i)%x, rays%entry_drop(i), 1.0_wp)
       call add_near(drops, line, rays%emergence(i)%x, rays%emergence_drop(i), 1.0_wp)
     end do
     model%top(:, layer) = model%top(:, layer) - averaged_and_filled(drops, line)

@@ -6,7 +6,7 @@ module fsip1_delay_times
   use fsip1_datum, only: reduced_times
   use fsip1_interfaces, only: node_points, no_points, add_beneath, add_near, covered, averaged_and_filled, &
     smooth
-  use fsip1_time_terms, only: shot_shares
+  use fsip1_time_terms, only: split_delays
   implicit none (type, external)
   private
   public :: delay_per_length, level_ray, delay_time_depths, offset_end_points, strip_layer_1
@@ -15,6 +15,7 @@ module fsip1_delay_times
   type, public :: depth_points
     integer, allocatable :: chosen(:)
     real(wp), allocatable :: at_shot(:), at_geophone(:)
+    logical, allocatable :: enters(:)  !< false if the charge is inside the refractor, and so says nothing of its top
   end type depth_points
 
 contains
@@ -63,8 +64,10 @@ contains
     points = thicknesses(line, model, layer)
     depths = no_points(line)
     do i = 1, size(points%chosen)
-      call add_depth(depths, line%sites(line%picks(points%chosen(i))%shot), points%at_shot(i))
-      call add_depth(depths, line%sites(line%picks(points%chosen(i))%geophone), points%at_geophone(i))
+      associate (arrival => line%picks(points%chosen(i)))
+        if (points%enters(i)) call add_depth(depths, line%sites(arrival%shot), points%at_shot(i))
+        call add_depth(depths, line%sites(arrival%geophone), points%at_geophone(i))
+      end associate
     end do
     model%top(:, layer) = line%ground - averaged_and_filled(depths, line)
     model%measured(:, layer) = covered(depths)
@@ -96,7 +99,7 @@ contains
     rises = no_points(line)
     do i = 1, size(points%chosen)
       associate (arrival => line%picks(points%chosen(i)))
-        call add_end(rises, line%sites(arrival%shot), heading(line, arrival), points%at_shot(i))
+        if (points%enters(i)) call add_end(rises, line%sites(arrival%shot), heading(line, arrival), points%at_shot(i))
         call add_end(rises, line%sites(arrival%geophone), -heading(line, arrival), points%at_geophone(i))
       end associate
     end do
@@ -155,8 +158,9 @@ contains
     type(depth_points) :: points
 
     type(slant_ray) :: down, up
-    real(wp), allocatable :: delay(:), per_length(:), share(:)
-    real(wp) :: rise, buried(line%shots)
+    real(wp), allocatable :: delay(:), per_length(:)
+    real(wp) :: rise, buried(line%shots), share(line%shots)
+    logical :: beneath(line%shots)
     integer :: i
 
     allocate (points%chosen, source=picks_of_layer(line, layer))
@@ -172,10 +176,10 @@ contains
         end associate
       end associate
     end do
-    ! A buried charge has less of the layer under it than the geophones that its share is compared with.
     buried = [(max(value_at(line%node_x, model%top(:, layer - 1), line%sites(i)%x) - line%sites(i)%z, 0.0_wp), &
       i = 1, line%shots)]
-    share = shot_shares(line, points%chosen, delay / per_length + buried(line%picks(points%chosen)%shot)) - buried
+    call split_delays(line, points%chosen, delay / per_length, buried, share, beneath)
+    points%enters = .not. beneath(line%picks(points%chosen)%shot)
     points%at_shot = share(line%picks(points%chosen)%shot)
     points%at_geophone = delay / per_length - points%at_shot
   end function thicknesses

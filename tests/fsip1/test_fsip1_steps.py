@@ -91,6 +91,15 @@ def test_a_buried_charge_has_less_of_layer_1_under_it():
     assert fsip.interpret(survey, exit=2).stages["layer_1_delay_time_depth"] == approx(np.full((24, 1), 4))
 
 
+def test_a_charge_beneath_layer_1_has_no_delay_and_is_warned_of():
+    # 15 m of 3,000 over 5,000 m/s delays the geophone's end alone, by 4 ms. The charges are 5 m into layer 2.
+    shot_x, x = np.repeat([-200, 315], 24), np.tile(GEOPHONES, 2)
+    time = np.hypot(np.abs(x - shot_x) - 11.25, 5) / 5 + 6.25
+    result = fsip.interpret(fsip.Survey(shot_x, x, time, shot_depth=20, layer=2), v1=3000)
+    assert result.stations.depth == approx(np.full((24, 1), 15), rel=0.005)
+    assert "the charge lies below layer 1 at 2 of 2 shots" in result.warnings[0]
+
+
 def test_shots_that_stand_on_each_others_geophones_split_their_delays_smoothly():
     # Each shot is heard only beside the other, so any depth could pass from one end of the line to the other.
     shot_x, x = np.repeat([0, 25], 3), np.array([15, 20, 25, 0, 5, 10])

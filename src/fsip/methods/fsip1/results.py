@@ -23,6 +23,7 @@ _STEPS = (
     "last_pass_depth",
 )
 _LAST_STEP = {2: 1, 3: 2, 4: 3, 5: 4, 6: 6}
+_WELL_BELOW = 1.2  # a charge's depth over layer 1's
 _POOR_FIT = 0.1  # of the mean time
 
 
@@ -33,6 +34,7 @@ def build_result(survey: Survey, layout: Layout, solution: Solution, cards: Floa
     if exit >= 3:
         extras["untraced"] = (survey.layer > 1) & (solution.traced == 0)
     picks = Picks.of(survey, survey.layer, solution.computed_ms, **extras)
+    shots = _shots(layout, solution, tops)
     return Result.of(
         "fsip1",
         survey,
@@ -44,9 +46,9 @@ def build_result(survey: Survey, layout: Layout, solution: Solution, cards: Floa
             "exit": exit,
             "velocity_given": cards > 0,
             "shot_of_pick": layout.shot_of_pick,
-            "shots": _shots(layout, solution, tops),
+            "shots": shots,
         },
-        warnings=_warnings(survey, solution, picks, cards, exit),
+        warnings=[*_deep_charges(shots), *_warnings(survey, solution, picks, cards, exit)],
     )
 
 
@@ -133,6 +135,16 @@ def _velocity_stages(name: str, solution: Solution, layers: slice) -> Iterator[t
     yield f"{name}_by_shot", solution.shot_estimates[:, layers].swapaxes(0, 1)
     for column, method in enumerate(("_regression", "_hobson_overton", "")):
         yield name + method, solution.estimates[layers, column]
+
+
+def _deep_charges(shots: dict[str, Any]) -> Iterator[str]:
+    if "depth" not in shots:
+        return
+    if deep := int(np.sum(shots["charge_depth"] > _WELL_BELOW * shots["depth"][:, 0])):
+        yield (
+            f"the charge lies below layer 1 at {deep:,} of {len(shots['x']):,} shots; the picks nearest to these "
+            "are not head waves, and make the velocity beneath too high"
+        )
 
 
 def _warnings(survey: Survey, solution: Solution, picks: Picks, cards: Floats, exit: int) -> Iterator[str]:
