@@ -77,7 +77,7 @@ def test_a_table_without_the_values_fails(cli, text):
         ("place,depth\n0,1.97\n", "found the heading 'place' and none for x"),
         ("1.97\n3.14\n", "found one column"),
         ("some words\n", "no rows of numbers"),
-        ('{"layers": []}', "expected 'fsip-result'"),
+        ('{"layers": []}', "expected a result"),
     ],
 )
 def test_a_bad_table_is_refused(cli, text, said):
