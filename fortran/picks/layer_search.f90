@@ -10,8 +10,6 @@ module layer_search
   integer, parameter :: rounds_per_step = 8
   real(wp), parameter :: blunder = 10  !< in knees; a pick that misses by more costs no more
   real(wp), parameter :: late = 3  !< in median times
-  !> Few picks fix the top layer's velocity, and a free one would swallow the refractor below it.
-  real(wp), parameter :: direct_stiffness = 200
   !> Each refractor's slowness is held between these shares of the slowness above it.
   real(wp), parameter :: slowness_shares(2) = [0.02_wp, 0.9_wp]
 
@@ -23,7 +21,7 @@ contains
     integer, intent(in) :: branch_start(:)  !< each branch's first pick, then one past the last pick
     integer, intent(in) :: given(:)  !< the user's layer for each pick, or 0
     type(knot_chain), intent(in) :: chain
-    real(wp), intent(in) :: stiffness(:)  !< of the terms, at each step
+    real(wp), intent(in) :: stiffness(:, :)  !< of the direct wave's terms and of the head waves', at each step
     real(wp), intent(in) :: knee  !< residuals beyond this count by their size, not their square (Huber)
     integer, intent(inout) :: layer(:)  !< a first guess, then the result
     real(wp), intent(out) :: slowness(:), computed(:), cost
@@ -35,11 +33,11 @@ contains
 
     ! Before there are residuals, only a time far beyond the typical can be told for a blunder.
     allocate (weight, source=min(late / picks%time, 1.0_wp)**2)
-    do step = 1, size(stiffness)
+    do step = 1, size(stiffness, 2)
       do round = 1, rounds_per_step
         before = layer
         old_weight = weight
-        call fit_layers(picks, layer, weight, chain, stiffness(step), terms)
+        call fit_layers(picks, layer, weight, chain, stiffness(:, step), terms)
         do branch = 1, size(branch_start) - 1
           associate (first => branch_start(branch), last => branch_start(branch + 1) - 1)
             call label_branch(picks(first:last), given(first:last), terms, layer(first:last), computed(first:last))
@@ -59,7 +57,7 @@ contains
   pure subroutine fit_layers(picks, layer, weight, chain, stiffness, terms)
     type(placed_pick), intent(in) :: picks(:)
     integer, intent(in) :: layer(:)
-    real(wp), intent(in) :: weight(:), stiffness
+    real(wp), intent(in) :: weight(:), stiffness(2)
     type(knot_chain), intent(in) :: chain
     type(layer_terms), intent(inout) :: terms(:)
 
@@ -77,10 +75,10 @@ contains
         members(found) = i
       end do
       if (found > 0 .and. k == 1) then
-        call fit_direct_wave(picks, members(:found), weight, chain, direct_stiffness, terms(k))
+        call fit_direct_wave(picks, members(:found), weight, chain, stiffness(1), terms(k))
       else if (found > 0) then
         terms(k)%burial_factor = sqrt(max(terms(1)%slowness**2 - terms(k)%slowness**2, 0.0_wp))
-        call fit_head_wave(picks, members(:found), weight, chain, stiffness, above * slowness_shares, terms(k))
+        call fit_head_wave(picks, members(:found), weight, chain, stiffness(2), above * slowness_shares, terms(k))
       end if
       if (allocated(terms(k)%term)) above = terms(k)%slowness
     end do

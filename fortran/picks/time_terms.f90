@@ -2,6 +2,8 @@
 !>   direct wave: t = distance (term(shot) + term(geophone)), so a term is half the local slowness
 !>   head wave:   t = slowness distance + term(shot) + term(geophone) + relief_factor relief
 !> Terms are linear between knots. Their differences are penalised, which carries them across gaps.
+!> A two-sided knot has one term for rays that lie to its right and another for those to its left. Their sum is
+!> then the delay, and their difference the time gained or lost where the velocity changes along the line.
 module time_terms
   use band_system, only: factor_band, solve_band
   use kinds, only: wp
@@ -13,14 +15,15 @@ module time_terms
     real(wp) :: time, distance
     real(wp) :: relief  !< height of the shot plus that of the geophone, above the line's trend
     real(wp) :: burial  !< depth of the shot
-    integer :: knot(4)  !< the knots either side of the shot and of the geophone
+    integer :: knot(4)  !< the terms at the knots either side of the shot and of the geophone
     real(wp) :: share(4)  !< their interpolation weights
   end type placed_pick
 
   type, public :: knot_chain
     real(wp), allocatable :: link(:)  !< weight of the penalty between each knot and the next
     real(wp) :: relief_damping  !< keeps relief_factor at 0 unless the picks call for it
-    integer :: reach  !< the most knots that one pick spans
+    integer :: sides  !< terms at each knot, 1 or 2, stored knot by knot
+    integer :: reach  !< the most terms that one pick spans
   end type knot_chain
 
   type, public :: layer_terms
@@ -65,7 +68,7 @@ contains
 
     moment = sum(weight(members) * picks(members)%distance**2)
     allocate (link, source=chain%link * stiffness * moment / sum(weight(members)))
-    call start_band(link, chain%reach, band)
+    call start_band(link, chain, band)
     allocate (right(size(band, 2)), source=0.0_wp)
     do m = 1, size(members)
       associate (pick => picks(members(m)), w => weight(members(m)))
@@ -94,7 +97,7 @@ contains
     real(wp) :: moments(3, 3), row(3), pivot
     integer :: m, j
 
-    call start_band(stiffness * chain%link, chain%reach, band)
+    call start_band(stiffness * chain%link, chain, band)
     allocate (border(size(band, 2), 3), solved(size(band, 2), 3), source=0.0_wp)
     moments = 0
     do m = 1, size(members)
@@ -126,19 +129,39 @@ contains
   pure real(wp) function roughness(link, term)
     real(wp), intent(in) :: link(:), term(:)
 
-    roughness = sum(link * (term(2:) - term(:size(link)))**2)
+    integer :: sides
+
+    sides = size(term) / (size(link) + 1)
+    roughness = sum(by_term(link, sides) * (term(sides + 1:) - term(:size(term) - sides))**2)
   end function roughness
 
-  !> The normal matrix of the penalty alone.
-  pure subroutine start_band(link, reach, band)
+  !> The sides share each link, so that terms which agree cost what one term would.
+  pure function by_term(link, sides) result(weight)
     real(wp), intent(in) :: link(:)
-    integer, intent(in) :: reach
+    integer, intent(in) :: sides
+    real(wp) :: weight(size(link) * sides)
+
+    weight = reshape(spread(link / sides, 1, sides), shape(weight))
+  end function by_term
+
+  !> The normal matrix of the penalty alone.
+  pure subroutine start_band(link, chain, band)
+    real(wp), intent(in) :: link(:)
+    type(knot_chain), intent(in) :: chain
     real(wp), allocatable, intent(out) :: band(:, :)
 
-    allocate (band(0:reach, size(link) + 1), source=0.0_wp)
-    band(0, :size(link)) = link
-    band(0, 2:) = band(0, 2:) + link
-    band(1, :size(link)) = -link
+    real(wp), allocatable :: weight(:)
+
+    allocate (weight, source=by_term(link, chain%sides))
+    allocate (band(0:chain%reach, size(weight) + chain%sides), source=0.0_wp)
+    band(0, :size(weight)) = weight
+    band(0, chain%sides + 1:) = band(0, chain%sides + 1:) + weight
+    band(chain%sides, :size(weight)) = -weight
+    ! A constant could pass from one side's terms to the other's unseen, so the first knot's two are tied.
+    if (chain%sides == 2) then
+      band(0, 1:2) = band(0, 1:2) + weight(1)
+      band(1, 1) = -weight(1)
+    end if
   end subroutine start_band
 
   pure subroutine add_to_band(pick, weight, band)

@@ -53,6 +53,37 @@ def test_noise_and_one_way_rolling_spreads(data, name):
     assert np.mean((found == truth)[survey.usable]) >= 0.98
 
 
+@pytest.mark.parametrize(
+    ("top", "refractor"),
+    [([[40, 520], [60, 700]], 2400), (600, [[40, 2000], [60, 2900]])],
+    ids=["in the top layer", "in the refractor"],
+)
+def test_a_velocity_that_changes_along_the_line_is_not_another_layer(top, refractor):
+    model = fsip.Model([fsip.Layer([[0, 0]], top), fsip.Layer([[0, -5], [100, -7]], refractor)])
+    survey = Survey(*(column.ravel() for column in np.meshgrid(np.arange(-1, 102, 10), np.arange(0, 101, 2))))
+    truth = fsip.first_arrivals(model, survey).picks
+    found = assign_layers(survey.replace(time_ms=truth.computed_ms)).layer
+    assert found.max() == 2
+    assert np.mean(found == truth.layer) > 0.97
+
+
+def test_a_line_too_long_to_search_whole():
+    shot_x = np.repeat(np.arange(700) * 8.0 + 1, 48)
+    x = shot_x - 1 + np.tile(np.arange(-46.0, 50, 2), 700)
+    top = 2.5 + (np.sin(x / 60) + np.sin(shot_x / 60)) / 2
+    times = formulas.travel_times(x - shot_x, np.column_stack([top, np.full(len(x), 7)]), [400, 1500, 4000])
+    found = assign_layers(Survey(shot_x, x, times.min(axis=-1))).layer
+    assert np.mean(found == times.argmin(axis=-1) + 1) > 0.97
+
+
+@pytest.mark.parametrize(("depth", "doubted"), [(1.2, True), (4, False)])
+def test_a_top_layer_seen_by_the_nearest_geophone_alone_is_doubted(depth, doubted):
+    survey, truth = flat_line([0, 50], np.arange(2, 50, 2), [depth], [500, 2000])
+    found = assign_layers(survey)
+    assert found.layer.tolist() == truth.tolist()
+    assert ("slower and thinner" in found.notes[-1]) == doubted
+
+
 def test_one_shot_is_enough():
     survey, truth = flat_line([0], np.arange(2, 100, 2), [3, 9], [400, 1500, 4000])
     assert assign_layers(survey).layer.tolist() == truth.tolist()

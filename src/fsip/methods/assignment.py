@@ -10,14 +10,18 @@ from fsip.survey import MOST_LAYERS, UNASSIGNED, UNUSED, Survey
 
 _MOST_CHOSEN = 5
 _LEAST_CONTRAST = 1.25  # between the velocities of layers that nobody asked for
-_LEAST_GAIN = 0.15  # the share of the misfit that one more layer must remove
-_SHARP_CONTRAST = 1.5  # layers this distinct need only a gain that chance would not give
-_SHARP_GAIN = 0.075
+_AMPLE_CONTRAST = 1.8  # a sharper one adds no weight to a layer's case
+_LEAST_GAIN = 0.085  # the share of the misfit that one more layer of ample contrast must remove
+_CHANCE_GAIN = 0.6  # the same, times the square root of the number of picks
 _MISFIT_FLOOR = 0.005  # of the median time; time terms are no better than this on exact picks
 _FEWEST_HEAD_WAVES = 3
+_SAMPLE_PICKS = 15_000
+_STRETCHES = 5
 # Stiff terms tell rival assignments apart best; loose ones then place the breaks under dip and structure.
 _SEARCH_STIFFNESS = (100.0, 20.0, 5.0)
 _POLISH_STIFFNESS = (1.0, 0.1, 0.01)
+# Most methods give a layer one velocity, so breaks that need it to change must fit this much better.
+_LATERAL_SHARE = 0.7
 
 
 def assign_layers(survey: Survey, *, layers: int | None = None) -> Survey:
@@ -39,9 +43,11 @@ def assign_layers(survey: Survey, *, layers: int | None = None) -> Survey:
     notes = list(_set_aside(survey))
     if open_count := int(np.sum(layer == UNASSIGNED)):
         terms = TimeTerms(survey)
-        solution = _polished(terms, _search(terms, layers))
+        found = _search(terms, layers) if len(terms.rows) < 2 * _SAMPLE_PICKS else _from_sample(survey, terms, layers)
+        solution = _polished(terms, found)
         layer[terms.rows] = solution.layer
         notes += _chosen(solution, layers, open_count, survey.unit)
+        notes += _doubts(terms, solution)
     return survey.replace(layer=layer, notes=(*survey.notes, *notes)) if notes else survey
 
 
@@ -53,23 +59,45 @@ def _search(terms: TimeTerms, layers: int | None) -> Solution:
         guesses = [*_even_guesses(terms, count), *_split_guesses(terms, best)]
         settled = (terms.settle(guess, count, _SEARCH_STIFFNESS) for guess in guesses)
         sound = [found for found in settled if _is_sound(terms, found)]
-        earned = [found for found in sound if _earns_its_place(terms, found, best)]
-        if not (earned or (layers and sound)):
-            break
         # A faint contrast that fits better is usually one refractor, cut in two where its velocity changes.
         distinct = [found for found in sound if _contrast(found) >= _LEAST_CONTRAST]
-        best = min(earned or distinct or sound, key=_misfit)
+        deeper = min(distinct or sound, key=_misfit, default=None)
+        if deeper is None or not (layers or (distinct and _earns_its_place(terms, deeper, best))):
+            break
+        best = deeper
     return best
+
+
+def _from_sample(survey: Survey, terms: TimeTerms, layers: int | None) -> Solution:
+    """Search a few stretches of a long line, then start the whole from the layers typical of each distance."""
+    width = _SAMPLE_PICKS // _STRETCHES
+    starts = np.linspace(0, len(terms.rows) - width, _STRETCHES).astype(np.int64)
+    branches = terms.branch[starts[:, None] + np.arange(width)]
+    chosen = np.isin(terms.branch, branches)
+    sample = _search(TimeTerms(survey.select(terms.rows[chosen])), layers)
+    guess = np.interp(terms.distance, np.sort(terms.distance[chosen]), np.sort(sample.layer))
+    count = max(len(sample.velocity), int(terms.given.max()))
+    return terms.settle(np.round(guess).astype(np.int64), count, _SEARCH_STIFFNESS[-1:])
 
 
 def _polished(terms: TimeTerms, best: Solution) -> Solution:
     """Loosen the terms once, and further while their stiffness, not noise, is what keeps the misfit up."""
     for step, stiffness in enumerate(_POLISH_STIFFNESS):
         looser = terms.settle(best.layer, len(best.velocity), [stiffness])
+        # Two shots can always be fitted by a term for each direction, so that would prove nothing.
+        if terms.fold > 2:
+            lateral = _with_lateral_changes(terms, best, stiffness)
+            looser = lateral if lateral.misfit_ms < _LATERAL_SHARE * looser.misfit_ms else looser
         if not _is_sound(terms, looser) or (step and looser.misfit_ms > best.misfit_ms / 2):
             break
         best = looser
     return best
+
+
+def _with_lateral_changes(terms: TimeTerms, solution: Solution, stiffness: float) -> Solution:
+    """Settled again with velocities that change along the line, unless that loses a layer or fits worse."""
+    lateral = terms.settle(solution.layer, len(solution.velocity), [stiffness], lateral=True)
+    return min(solution, lateral, key=_misfit) if _is_sound(terms, lateral) else solution
 
 
 def _misfit(solution: Solution) -> float:
@@ -82,7 +110,7 @@ def _contrast(solution: Solution) -> float:
 
 
 def _even_guesses(terms: TimeTerms, count: int) -> Iterator[Ints]:
-    """Breaks at the same distances on every shot, each branch holding a multiple of the picks of the last."""
+    """Breaks at the same distances on every shot, each layer holding a multiple of the picks of the last."""
     for growth in (1.5, 4.0) if count > 1 else (1.0,):
         shares = np.cumsum(growth ** np.arange(count))
         breaks = np.quantile(terms.distance, shares[:-1] / shares[-1])
@@ -108,13 +136,14 @@ def _is_sound(terms: TimeTerms, solution: Solution) -> bool:
 
 
 def _earns_its_place(terms: TimeTerms, deeper: Solution, before: Solution) -> bool:
+    """A layer must explain what no change along the line can; the fainter its contrast, the more of it."""
+    weight = min(np.log(_contrast(deeper)) / np.log(_AMPLE_CONTRAST), 1.0)
+    # The first refractor is spared that trial, since a direct wave left so free can mimic one.
+    if len(before.velocity) > 1:
+        deeper, before = (_with_lateral_changes(terms, found, _POLISH_STIFFNESS[0]) for found in (deeper, before))
     floor = _MISFIT_FLOOR * terms.typical_ms
     gain = 1 - np.hypot(deeper.misfit_ms, floor) / np.hypot(before.misfit_ms, floor)
-    beyond_chance = gain >= max(_SHARP_GAIN, 1 / np.sqrt(len(deeper.layer)))
-    contrast = _contrast(deeper)
-    return bool(
-        (gain >= _LEAST_GAIN and contrast >= _LEAST_CONTRAST) or (beyond_chance and contrast >= _SHARP_CONTRAST)
-    )
+    return bool(gain * weight >= max(_LEAST_GAIN, _CHANCE_GAIN / np.sqrt(len(terms.rows))))
 
 
 def _set_aside(survey: Survey) -> Iterator[str]:
@@ -141,3 +170,13 @@ def _chosen(solution: Solution, asked: int | None, assigned: int, unit: str) -> 
         yield f"asked for {asked} layers, but the picks support only {count} with velocities that increase downward"
     if asked and count > asked:
         yield f"asked for {asked} layers, but kept the {count} that the picks' own layer numbers name"
+
+
+def _doubts(terms: TimeTerms, solution: Solution) -> Iterator[str]:
+    """A line through the origin fits one pick, whatever wave it is."""
+    direct = solution.layer == 1
+    if direct.any() and not terms.given[direct].any() and np.bincount(terms.branch[direct]).max() == 1:
+        yield (
+            "no shot has two direct arrivals on one side; if the nearest picks are refracted too, the top layer is "
+            "slower and thinner than it seems"
+        )

@@ -12,6 +12,8 @@ from fsip.survey import Survey, group_index
 _MOST_KNOTS_SPANNED = 48  # by one pick; it bounds the width of the normal matrix
 _KNEE = 0.04  # of the median time
 _RELIEF_DAMPING = 0.05
+# Few picks fix the top layer's velocity, and a free one would swallow the refractor below it.
+_DIRECT_STIFFNESS = {False: 200.0, True: 10.0}
 _SMALLEST = 1e-9  # time or length to scale by; it keeps absurd input from overflowing
 
 
@@ -42,6 +44,7 @@ class TimeTerms:
         self.rows = rows = order[survey.usable[order]]
         self.branch = branch[rows]
         self.given = np.maximum(survey.layer[rows], 0)
+        self.fold = len(rows) / len(np.unique(survey.x[rows]))  # picks at a geophone
         self.time_ms = survey.time_ms[rows]
         self.typical_ms = max(float(np.median(self.time_ms)), _SMALLEST)
 
@@ -55,20 +58,22 @@ class TimeTerms:
         self._columns = np.asfortranarray([time, self.distance, relief, survey.shot_depth[rows] / self._length])
         self._branch_start = np.flatnonzero(np.diff(self.branch, prepend=-1))
 
-    def settle(self, guess: Ints, layers: int, stiffness: Sequence[float] = (1.0,)) -> Solution:
+    def settle(self, guess: Ints, layers: int, stiffness: Sequence[float] = (1.0,), lateral: bool = False) -> Solution:
         """Alternate between time terms and earliest arrivals, from a guess at each pick's layer.
 
         It settles at each `stiffness` in turn: the weight, in picks, of the change in delay between geophones.
+        With `lateral`, each layer's velocity may change along the line.
         """
         layer, slowness, computed, cost = _core.picks_bridge.settle(
             layers,
+            2 if lateral else 1,
             self._columns,
             self._place,
             self._branch_start,
             self.given,
             self._link,
             self._relief_damping,
-            stiffness,
+            [[_DIRECT_STIFFNESS[lateral]] * len(stiffness), stiffness],
             _KNEE,
             np.where(self.given > 0, self.given, guess),
         )
