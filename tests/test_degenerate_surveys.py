@@ -3,25 +3,35 @@
 The bounds-checked build runs these too, where an overrun in the Fortran ends the process.
 """
 
-import json
 import os
 import random
+from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import fsip
 from fsip.formats import render_survey
+from fsip.formats.result_file import result_to_json
 
-SEEDS = int(os.environ.get("FSIP_DEGENERATE_SEEDS", 2))
-MODEL = {"layers": [{"top": [[0, 0]], "velocity": 500}, {"top": [[0, -4], [30, -6]], "velocity": 2000}]}
+SEEDS = int(os.environ.get("FSIP_DEGENERATE_SEEDS", 2))  # a longer sweep draws figures too
+MODEL = fsip.Model([fsip.Layer([[0, 0]], 500), fsip.Layer([[0, -4], [30, -6]], 2000)])
+# Each command, and the flags that one is drawn from.
 COMMANDS = {
-    "interpret": lambda chance: [*chance.choice([[], ["--exit", chance.randint(0, 6)], ["--layers", 3], ["--fill"]])],
-    "picks": lambda chance: ["picks", *chance.choice([[], ["--layers", 3]])],
-    "crp": lambda chance: ["crp", *chance.choice([[], ["--v1", 500], ["--v1", 500, "--window", "30,10,3"]])],
-    "hagiwara": lambda chance: ["hagiwara", *chance.choice([[], ["--v1", 500], ["--xy", 5]])],
-    "dip": lambda chance: ["dip"],
-    "forward": lambda chance: ["forward", "model.json", "--like"],
+    "": ["", "--layers 3", "--fill", "--v1 500", "--exit 0", "--exit 2", "--exit 3"],
+    "picks": ["", "--layers 3", "--assign --out layers.dat"],
+    "crp": ["", "--v1 500", "--v1 500 --window 4,2,2", "--legacy --window 4,2,2", "--conventional"],
+    "hagiwara": ["", "--v1 500", "--xy 5"],
+    "dip": [""],
+    "forward model.json": ["--like"],
+}
+METHODS = {
+    "interpret": fsip.interpret,
+    "crp": fsip.crp,
+    "hagiwara": fsip.hagiwara,
+    "dip": fsip.dip,
+    "first_arrivals": lambda survey: fsip.first_arrivals(MODEL, survey),
 }
 
 
@@ -74,22 +84,42 @@ FLAWS = {
 }
 
 
-@pytest.mark.parametrize("flaw", FLAWS)
-@pytest.mark.parametrize("command", COMMANDS)
-def test_a_result_or_our_own_error(cli, tmp_path, monkeypatch, command, flaw):
+def flawed(flaw, chance, twice):
+    generator = np.random.default_rng(chance.getrandbits(32))
+    survey = FLAWS[flaw](sound_line(chance), generator)
+    return FLAWS[chance.choice(list(FLAWS))](survey, generator) if twice else survey
+
+
+@pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command or "interpret")
+def test_a_command_gives_a_result_or_our_own_error(cli, tmp_path, monkeypatch, command):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "model.json").write_text(json.dumps(MODEL))
-    for seed in range(SEEDS):
+    fsip.write(MODEL, "model.json")
+    statuses = set()
+    for flaw, seed in product(FLAWS, range(SEEDS)):
         chance = random.Random(f"{command} {flaw} {seed}")
-        generator = np.random.default_rng(chance.getrandbits(32))
-        survey = FLAWS[flaw](sound_line(chance), generator)
-        if seed % 2:
-            survey = FLAWS[chance.choice(list(FLAWS))](survey, generator)
-        (tmp_path / "line.csv").write_text(render_survey(survey, "csv")[0])
-        words = COMMANDS[command](chance)
-        run = cli(*words, "line.csv", "--json", "result.json")
+        Path("line.csv").write_text(render_survey(flawed(flaw, chance, seed % 2), "csv")[0])
+        words = [*command.split(), *chance.choice(COMMANDS[command]).split(), "line.csv", "--json", "result.json"]
+        run = cli(*words, *["--plot", "figure.svg"] * (seed % 20 == 19))
+        statuses.add(run.status)
         if run.status:
-            assert run.status == 2 and run.err.startswith("fsip: "), (seed, words, run.err)
+            assert run.status == 2 and run.err.startswith("fsip: "), (flaw, seed, run.err)
         else:
-            assert json.loads((tmp_path / "result.json").read_text())["method"]
-            assert 0 < max(map(len, run.out.splitlines())) <= 132, (seed, words)
+            assert result_to_json(fsip.read_result("result.json")) == Path("result.json").read_text(), (flaw, seed)
+            assert 0 < max(map(len, run.out.splitlines())) <= 132, (flaw, seed)
+    assert 0 in statuses
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_so_does_a_function_when_times_are_missing(method):
+    """Arrays can hold what the readers would have dropped."""
+    outcomes = set()
+    for flaw, seed in product(FLAWS, range(SEEDS // 2)):
+        chance = random.Random(f"{method} {flaw} {seed}")
+        survey, share = flawed(flaw, chance, seed % 2), chance.choice([0.05, 0.1, 0.5, 1])
+        missing = [chance.random() < share for _ in range(len(survey))]
+        try:
+            result = METHODS[method](survey.replace(time_ms=np.where(missing, np.nan, survey.time_ms)))
+        except fsip.InputError:
+            continue
+        outcomes.add(len(result.picks.x) == len(survey))
+    assert outcomes == {True}
