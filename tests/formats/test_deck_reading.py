@@ -187,3 +187,9 @@ def test_decimal_commas_between_blanks_are_not_taken_for_fields(refusal):
 def test_a_huge_count_costs_nothing(refusal):
     assert "5,000,000" in refusal(LISTS.replace("N,2,3", "N,2,1000000000000")).message
     assert "deck ends" in refusal("\n".join(LISTS.replace("N,2,3", "N,2,5000000").split("\n")[:9])).message
+
+
+def test_a_card_that_slid_left_does_not_trade_digits_between_full_fields(refusal, data):
+    cards = (data / "model1.dat").read_text().splitlines()
+    at = next(at for at, card in enumerate(cards) if "0.0100.2 2" in card)
+    assert refusal("\n".join([*cards[:at], cards[at][1:], *cards[at + 1 :]])).line == at + 1

@@ -103,7 +103,9 @@ def fixed_card(source: str, line: int, text: str, role: str, layout: Layout) -> 
     # Counts of one digit can slide whole into the next field, where they no longer end with it.
     counts = [at for at, kind in enumerate(layout.kinds) if kind == "I" and card.field(at)]
     flush = [bool(text[card.spans[at][1] - 1 : card.spans[at][1]].strip()) for at in counts]
-    if any(flush) and not all(flush):
+    # Where all have slid, numbers that touch may have traded digits.
+    touching = any(len(text[start - 1 : start + 1].strip()) == 2 for start, _ in card.spans[1:])
+    if not all(flush) and (any(flush) or touching):
         span = card.spans[counts[flush.index(False)]]
         found = text[slice(*span)].strip()
         raise card.error_at(span, f"found {found!r}, expected it to end in column {span[1]}; is the card shifted?")
