@@ -44,7 +44,7 @@ contains
     type(search_settings) :: settings
 
     if (thorough) then
-      settings = search_settings(spacing, reach, 0.1_wp, 0.004_wp, 1e-6_wp, 32, .true.)
+      settings = search_settings(spacing, reach, 0.1_wp, 0.008_wp, 1e-6_wp, 32, .true.)
     else
       settings = search_settings(spacing, reach, 0.3_wp, 0.3_wp, 1e-2_wp, 2, .false.)
     end if

@@ -28,7 +28,7 @@ contains
     type(ray_path), intent(inout) :: path
 
     integer :: iteration, n
-    real(wp) :: mismatch, gain
+    real(wp) :: mismatch, gain, least_gain
     logical :: moved, unhindered
 
     call pull_taut(mesh, room%anchors, path, room%funnel)
@@ -39,12 +39,15 @@ contains
     end if
     if (.not. allocated(room%sliders)) allocate (room%sliders(2 * n + 16), room%snagged(2 * n + 16))
     room%snagged(:n) = .false.
+    ! A curved ray is drawn as chords, which err by far more than this.
+    least_gain = merge(-1.0_wp, 1e-7_wp, all(mesh%uniform))
 
     do iteration = 1, merge(60, 12, mesh%settings%thorough)
       call find_sliders(mesh, path, room%snagged(:n), room%sliders(:n), mismatch)
       if (mismatch < mesh%settings%snell_tolerance) return
       call solve_steps(room%sliders(:n), gain, unhindered)
       if (unhindered .and. path%time - 4 * gain > to_beat .and. iteration > 1) return
+      if (gain < least_gain * path%time) return
       call take_step(mesh, room, n, path, moved)
       ! Slopes cannot foresee a corner a hair away, as at a pinch-out. The anchor that promised most has met one.
       if (.not. moved) room%snagged(minloc(room%sliders(:n)%slope * room%sliders(:n)%step, 1)) = .true.

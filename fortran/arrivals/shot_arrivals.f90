@@ -87,7 +87,9 @@ contains
 
     real(wp) :: within_reach
 
-    within_reach = work%paths(own)%time + merge(0.0_wp, mesh%search_error / 2, all(mesh%uniform))
+    ! Bending may still gain the rival a little.
+    within_reach = work%paths(own)%time
+    if (.not. all(mesh%uniform)) within_reach = within_reach + min(mesh%search_error / 2, 1e-3_wp * within_reach)
     call polish(mesh, work%room, within_reach, work%rival)
     if (work%rival%time < within_reach) call bend(mesh, work%room, work%rival, work%spare)
     if (work%rival%time < work%paths(own)%time * (1 - 1e-12_wp)) call swap(work%paths(own), work%rival)
