@@ -22,15 +22,22 @@ fortran_flags = fortran.get_supported_arguments(fortran_flags)
 
 # Each folder adds its modules to core_sources, and its flat interface to bridge_sources.
 core_sources = []
+algebra_sources = []
 bridge_sources = []
 foreach folder : ['common', 'fsip1', 'crp', 'rays', 'arrivals', 'fit', 'picks']
   subdir('fortran' / folder)
 endforeach
 
-core = static_library(
-  'fsip_core',
-  core_sources,
-  fortran_args: fortran_flags + fortran.get_supported_arguments('-std=f2018', '-Wall', '-Wno-maybe-uninitialized'),
+strict_flags = fortran_flags + fortran.get_supported_arguments('-std=f2018', '-Wall', '-Wno-maybe-uninitialized')
+core = static_library('fsip_core', core_sources, fortran_args: strict_flags, pic: true)
+
+# These only add and multiply, in a fixed order, so vector instructions give the same bits in half the time.
+vector_flags = get_option('checked') ? [] : fortran.get_supported_arguments('-O3', '-ftree-vectorize', '-funroll-loops')
+algebra = static_library(
+  'fsip_algebra',
+  algebra_sources,
+  fortran_args: strict_flags + vector_flags,
+  link_with: core,
   pic: true,
 )
 
@@ -53,7 +60,7 @@ python.extension_module(
   # include_directories() refuses numpy's folder when the environment lies inside the tree.
   c_args: ['-I' + numpy_folders[0], '-I' + numpy_folders[1]],
   fortran_args: fortran_flags,
-  link_with: core,
+  link_with: [algebra, core],
   link_language: 'fortran',
   subdir: 'fsip',
   install: true,

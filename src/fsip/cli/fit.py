@@ -1,0 +1,134 @@
+"""Find the layered model whose first arrivals fit the picks best, with a standard error on every depth and velocity.
+
+FILE is a pick file or a card deck. The picks need no layers.
+"""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from time import monotonic
+from typing import TYPE_CHECKING
+
+from fsip.cli.batch import add_batch_options, run_batch
+from fsip.cli.inputs import add_input_options, input_paths, read_survey
+from fsip.cli.outputs import add_output_options, check_outputs, deliver, warn
+from fsip.cli.parser import numbers, positive, whole
+from fsip.errors import InputError
+from fsip.formats.model_file import read_model
+from fsip.methods.fit import MOST_LAYERS, fit
+from fsip.result import Result, Stations
+from fsip.survey import Survey
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PATIENCE_SECONDS = 2.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", metavar="FILE", nargs="+", help="a pick file or a card deck")
+    parser.add_argument(
+        "--layers",
+        metavar="N",
+        type=whole(1, MOST_LAYERS),
+        help="the number of layers, the top one included (default: as many as the picks support)",
+    )
+    parser.add_argument("--lateral", action="store_true", help="let velocity change along each layer")
+    parser.add_argument(
+        "--smoothing",
+        metavar="S",
+        type=positive,
+        help="of the interfaces: 1 is rough, 1000 all but straight (default: learnt from the picks)",
+    )
+    parser.add_argument("--start", metavar="MODEL", help="a model or result file to start from")
+    parser.add_argument("--overlay-fsip1", action="store_true", help="draw FSIP1's section in the figure too")
+    held = parser.add_argument_group("what is known already")
+    held.add_argument("--v1", metavar="V", type=positive, help="hold the velocity of layer 1")
+    for flag, form, job in (
+        ("--velocity", "LAYER,V", "hold a layer's velocity"),
+        ("--borehole", "X,LAYER,DEPTH", "hold the depth to a layer's top at X"),
+    ):
+        held.add_argument(flag, metavar=form, type=numbers(form), action="append", help=f"{job}; may be repeated")
+    add_input_options(parser)
+    add_output_options(parser)
+    add_batch_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.overlay_fsip1 and args.plot is None and args.out is None:
+        raise InputError("found --overlay-fsip1 with no figure to draw it in, expected --plot or --out too")
+    if len(args.files) > 1 or args.out is not None:
+        return run_batch(args, fit_file)
+    inputs = input_paths(args.files[0], args)
+    check_outputs(args, inputs)
+    with _progress() as progress:
+        result, listing, figure = fit_file(args.files[0], args, progress)
+    return deliver(args, result, inputs, listing=listing, figure=figure)
+
+
+def fit_file(
+    path: str, args: argparse.Namespace, progress: Callable[[str], None] | None = None
+) -> tuple[Result, Callable[[], str], Callable[[], "Figure"]]:
+    """One line's result, and the means to make its listing and its figure."""
+    survey = read_survey(path, args)
+    result = fit(
+        survey,
+        layers=args.layers,
+        lateral=args.lateral,
+        start=None if args.start is None else read_model(args.start),
+        smoothing=args.smoothing,
+        velocities=_held_velocities(args),
+        boreholes=args.borehole or (),
+        progress=progress,
+    )
+    titled = replace(result, title=result.title or Path(path).name)
+
+    def listing() -> str:
+        from fsip.report.fit_listing import fit_listing
+
+        return fit_listing(titled)
+
+    def figure() -> "Figure":
+        from fsip.report.fit_figure import fit_figure
+
+        return fit_figure(titled, _fsip1_section(survey) if args.overlay_fsip1 else None)
+
+    return result, listing, figure
+
+
+def _held_velocities(args: argparse.Namespace) -> dict[int, float]:
+    held: dict[int, float] = {}
+    for layer, velocity in [*([(1, args.v1)] if args.v1 else []), *(args.velocity or ())]:
+        if held.setdefault(layer, velocity) != velocity:
+            raise InputError(f"found {held[layer]:g} and {velocity:g} for layer {layer:g}, expected one velocity")
+    return held
+
+
+def _fsip1_section(survey: Survey) -> Stations | None:
+    from fsip.methods.fsip1 import LAST_EXIT, interpret
+
+    try:
+        return interpret(survey, exit=LAST_EXIT).stations
+    except InputError as error:
+        warn([f"FSIP1 gives no section to overlay: {error.message}"])
+        return None
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str], None]]:
+    """Silent until the run has become long. A terminal gets one line that is written over, and wiped at the end."""
+    began, in_place = monotonic(), sys.stderr.isatty()
+
+    def tell(stage: str) -> None:
+        if (elapsed := monotonic() - began) > _PATIENCE_SECONDS:
+            text = f"fsip: fitting {stage} ({elapsed:.0f} s so far)"
+            print(f"\r{text}\033[K" if in_place else f"{text}\n", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield tell
+    finally:
+        if in_place:
+            print("\r\033[K", end="", file=sys.stderr)

@@ -1,0 +1,109 @@
+"""From few layers to more. Each fit starts from the one before it too, and is never allowed to end worse."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fsip.methods.fit.descent import Descent
+from fsip.methods.fit.line import Line
+from fsip.methods.fit.section import Section
+from fsip.methods.fit.starts import deepened, flat_layers, sharpened, splits, with_lateral_knots, with_local_top_layer
+
+MOST_CHOSEN_LAYERS = 5
+_WORTH_A_LAYER = 0.03  # fall in the prediction error
+_HEATS = ((3, 2), (2, 1))  # steps that each start is given, and how many go on
+_TOP_LAYER_STEPS = 4
+_MOST_STEPS = 25
+_MOST_SHARPENINGS = 4
+_CLOSE_CALL = 0.03  # quick times are not trusted to rank misfits that are nearer than this
+_BLUNDER_SIGMAS = 8.0
+
+Progress = Callable[[str], None]
+
+
+def climb(line: Line, layers: int | None, lateral: bool, progress: Progress) -> tuple[Descent, list[Descent]]:
+    """The chosen fit, and every fit that was made on the way."""
+    uniform: list[Descent] = []
+    varied: list[Descent] = []
+    for count in range(1, (layers or max(MOST_CHOSEN_LAYERS, line.fewest_layers)) + 1):
+        # A layer that brings a held value with it is no more freedom, and is not ours to refuse.
+        is_free = count > line.fewest_layers
+        may_refuse = is_free and layers is None
+        stage = "1 layer" if count == 1 else f"{count} layers"
+        progress(stage)
+        fitted = _uniform_fit(line, count, uniform[-1].section if count > 2 else None)
+        if may_refuse and not _is_worth_it(fitted, uniform[-1]):
+            return (varied or uniform)[-1], [*uniform, fitted, *varied]
+        uniform.append(_no_worse(fitted, uniform[-1], deepened) if is_free else fitted)
+        if lateral:
+            progress(f"{stage} with lateral changes")
+            fitted = _lateral_fit(line, uniform[-1].section)
+            if may_refuse and not _is_worth_it(fitted, varied[-1]):
+                return varied[-1], [*uniform, *varied, fitted]
+            fitted = _no_worse(fitted, uniform[-1], with_lateral_knots)
+            varied.append(_no_worse(fitted, varied[-1], deepened) if is_free else fitted)
+    return (varied or uniform)[-1], [*uniform, *varied]
+
+
+def settle(descent: Descent) -> Descent:
+    """Run to the end, and again with more knots for as long as a sharper change of velocity pays."""
+    line = descent.line
+    descent.run(_MOST_STEPS)
+    for _ in range(_MOST_SHARPENINGS):
+        sharper = sharpened(line, descent.section)
+        if sharper is None:
+            break
+        trial = Descent(line, sharper).run(_MOST_STEPS)
+        if not _is_worth_it(trial, descent):
+            break
+        descent = trial
+    return descent
+
+
+def _uniform_fit(line: Line, layers: int, fewer: Section | None) -> Descent:
+    return settle(_best_of(line, [flat_layers(line, layers), *(splits(line, fewer) if fewer else ())]))
+
+
+def _lateral_fit(line: Line, uniform: Section) -> Descent:
+    """Layer 1 is freed first. Freed together, a deeper layer would take up what the top one should."""
+    start = uniform
+    if 1 not in line.velocities and uniform.layers > 1:
+        start = Descent(line, with_local_top_layer(line, uniform)).run(_TOP_LAYER_STEPS).section
+    return settle(Descent(line, with_lateral_knots(line, start)))
+
+
+def _best_of(line: Line, starts: list[Section]) -> Descent:
+    trials = [Descent(line, start) for start in starts]
+    for steps, kept in _HEATS:
+        if len(trials) > kept:
+            scale = min(trial.run(steps).scale for trial in trials)
+            errors = [trial.prediction_error(scale) for trial in trials]
+            trials = [trials[index] for index in np.argsort(errors, kind="stable")[:kept]]
+    return trials[0]
+
+
+def _is_worth_it(richer: Descent, simpler: Descent) -> bool:
+    scale = min(richer.scale, simpler.scale)
+    return richer.prediction_error(scale) < (1 - _WORTH_A_LAYER) * simpler.prediction_error(scale)
+
+
+def _no_worse(richer: Descent, simpler: Descent, enrich: Callable[[Line, Section], Section]) -> Descent:
+    """`enrich` gives the simpler fit the richer one's form without changing a time. That is the last resort."""
+    if not _is_worse(richer, simpler):
+        return richer
+    line = richer.line
+    same = enrich(line, simpler.section)
+    again = Descent(line, same).run(_MOST_STEPS)
+    return Descent(line, same).learn() if _is_worse(again, simpler) else again
+
+
+def _is_worse(richer: Descent, simpler: Descent) -> bool:
+    """By the plain misfit, without the blunders, which would decide it by chance."""
+    sound = np.any([np.abs(each.residual) < _BLUNDER_SIGMAS * each.scale for each in (richer, simpler)], axis=0)
+
+    def misfit(descent: Descent) -> float:
+        return float(np.linalg.norm(descent.residual_ms[sound]))
+
+    if abs(misfit(richer) - misfit(simpler)) < _CLOSE_CALL * misfit(simpler):
+        return misfit(richer.make_exact()) > misfit(simpler.make_exact())
+    return misfit(richer) > misfit(simpler)

@@ -1,0 +1,150 @@
+"""The line as the fit sees it: the picks to be used, the ground, and the nodes that carry each interface."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from fsip.arrays import Floats, Ints
+from fsip.errors import InputError
+from fsip.methods.first_arrivals.tracer import Sensors
+from fsip.methods.fit.holds import Borehole
+from fsip.methods.reciprocity import pick_error_ms, rounding_error_ms
+from fsip.survey import Survey
+
+FEWEST_PICKS = 4
+MOST_PICKS = 200_000
+MOST_NODES = 5_000
+_MOST_NODES_IN_OFFSET = 100
+_SLOWER_THAN_SEEN = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    sensors: Sensors
+    time_ms: Floats
+    errors_given: bool
+    relative_error: Floats  # the given errors, or else 1
+    least_scale: float  # times `relative_error`, the smallest error that a pick is ever credited with
+    reciprocal_ms: float | None
+    neighbours: tuple[Ints, Ints]  # picks that follow one another along a shot's curve
+    ground: Floats  # (x, elevation) rows
+    spacing: float
+    node_x: Floats
+    ceiling: Floats  # the highest that a node can be with its interface nowhere above the ground
+    velocities: Mapping[int, float]
+    boreholes: tuple[Borehole, ...]
+    smoothing: float | None
+
+    def __len__(self) -> int:
+        return len(self.time_ms)
+
+    @cached_property
+    def distance(self) -> Floats:
+        at = self.sensors
+        return np.sqrt((at.x - at.shot_x) ** 2 + (at.z - at.shot_z) ** 2 + at.across**2)
+
+    @cached_property
+    def most_slowness(self) -> float:
+        """A thin skin that was far slower than any pick shows would only stand in for a late trigger."""
+        apparent = np.sort(self.time_ms / np.maximum(self.distance, 0.1 * self.spacing))
+        return _SLOWER_THAN_SEEN * float(apparent[-1 - len(apparent) // 200])
+
+    @property
+    def fewest_layers(self) -> int:
+        """That the held values call for."""
+        return max([1, *self.velocities, *(hole.layer for hole in self.boreholes)])
+
+    @property
+    def thinnest(self) -> float:
+        """What is left of a layer that the fit pinches out."""
+        return 1e-3 * self.spacing
+
+    def ground_at(self, x: Floats) -> Floats:
+        return np.interp(x, *self.ground.T)
+
+
+def ground_of(survey: Survey) -> Floats:
+    """Through every geophone and shot. Where both stand at one x, the geophone's elevation is taken."""
+    x, first = np.unique(np.concatenate([survey.station_x, survey.shot_x]), return_index=True)
+    return np.column_stack([x, np.concatenate([survey.station_z, survey.shot_z])[first]])
+
+
+def sensors_on(ground: Floats, survey: Survey) -> Sensors:
+    shot_z, z = (np.interp(x, *ground.T) for x in (survey.shot_x, survey.x))
+    return Sensors(survey.shot_x, shot_z - survey.shot_depth, survey.x, z, survey.y - survey.shot_y)
+
+
+def make_line(
+    survey: Survey, velocities: Mapping[int, float], boreholes: tuple[Borehole, ...], smoothing: float | None
+) -> tuple[Line, Ints]:
+    """The line, and the survey's index of each of its picks. Their order does not depend on the file's."""
+    order = np.lexsort((survey.time_ms, survey.shot_depth, survey.x, survey.shot_x))
+    used = order[survey.usable[order]]
+    if not FEWEST_PICKS <= len(used) <= MOST_PICKS:
+        raise InputError(
+            f"found {len(used):,} picks with a time above 0 and away from their shot, "
+            f"expected {FEWEST_PICKS} to {MOST_PICKS:,} for a fit",
+            survey.source,
+        )
+    picks = survey.select(used)
+    longest = float(np.abs(picks.x - picks.shot_x).max())
+    if longest <= 1e-9 * np.abs(picks.x).max() or longest < 1e-6:
+        raise InputError("found every geophone at its shot's x, expected picks spread along the line", survey.source)
+
+    ground = ground_of(survey)
+    gaps = np.diff(picks.station_x)
+    spacing = float(np.clip(np.median(gaps) if gaps.size else longest, longest / _MOST_NODES_IN_OFFSET, longest))
+    node_x = _nodes(picks, spacing, [hole.x for hole in boreholes], ground)
+    given = np.isfinite(picks.error_ms)
+    errors = np.where(given, picks.error_ms, np.median(picks.error_ms[given])) if given.any() else np.ones(len(used))
+    least = 1.0 if given.any() else max(rounding_error_ms(picks), 1e-3 * float(np.median(picks.time_ms)))
+    follows = np.flatnonzero(np.diff(picks.shot_x) == 0)
+    line = Line(
+        sensors=sensors_on(ground, picks),
+        time_ms=picks.time_ms,
+        errors_given=bool(given.any()),
+        relative_error=errors,
+        least_scale=least,
+        reciprocal_ms=None if given.any() else pick_error_ms(picks),
+        neighbours=(follows, follows + 1),
+        ground=ground,
+        spacing=spacing,
+        node_x=node_x,
+        ceiling=_ceiling(ground, node_x),
+        velocities=velocities,
+        boreholes=boreholes,
+        smoothing=smoothing,
+    )
+    return line, used
+
+
+def _nodes(picks: Survey, spacing: float, borehole_x: list[float], ground: Floats) -> Floats:
+    """At the geophones, thinned where they crowd; across gaps and out to far shots, ever further apart."""
+    kept = [float(picks.station_x[0])]
+    for x in picks.station_x.tolist():
+        if x - kept[-1] > 0.7 * spacing:
+            kept.append(x)
+    ends = [x for x in (ground[0, 0], ground[-1, 0]) if not kept[0] <= x <= kept[-1]]
+    ends = [min(x, kept[0] - spacing) if x < kept[0] else max(x, kept[-1] + spacing) for x in ends]
+    nodes = sorted({*kept, *ends} if len(kept) + len(ends) > 1 else {kept[0], kept[0] + spacing})
+    for left, right in list(pairwise(nodes)):
+        parts = min(round((right - left) / (1.4 * spacing)), round(2 * np.sqrt((right - left) / spacing)), 30)
+        nodes += np.linspace(left, right, parts + 1)[1:-1].tolist()
+    if len(nodes) > MOST_NODES:
+        raise InputError(
+            f"the line needs {len(nodes):,} nodes, expected at most {MOST_NODES:,}; split it", picks.source
+        )
+    apart = [x for x in nodes if all(abs(x - hole) > 0.3 * spacing for hole in borehole_x)]
+    return np.unique([*apart, *borehole_x])
+
+
+def _ceiling(ground: Floats, node_x: Floats) -> Floats:
+    at_nodes = np.interp(node_x, *ground.T)
+    hollow = np.zeros(len(node_x) + 1)
+    np.maximum.at(
+        hollow, np.searchsorted(node_x, ground[:, 0]), np.interp(ground[:, 0], node_x, at_nodes) - ground[:, 1]
+    )
+    return at_nodes - np.maximum(hollow[:-1], hollow[1:])
