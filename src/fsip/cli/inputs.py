@@ -23,4 +23,5 @@ def read_survey(path: str, args: argparse.Namespace, need_times: bool = True) ->
 
 def input_paths(path: str, args: argparse.Namespace) -> list[Path]:
     """Every file that reading `path` opens, so that no output overwrites one."""
-    return [Path(name) for name in (path, args.topography) if name] + geometry_paths(path)
+    named = (path, args.topography, getattr(args, "start", None))
+    return [Path(name) for name in named if name] + geometry_paths(path)

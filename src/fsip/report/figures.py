@@ -114,7 +114,7 @@ def draw_section(panel: Axes, stations: Stations, unit: str, shade: bool = True)
     if len(stations.x) <= 200:
         panel.plot(stations.x, stations.elevation, marker=7, linestyle="", color=INK, markersize=3.5, label="Geophone")
     for index, (top, filled) in enumerate(zip(tops.T[1:], stations.filled.T, strict=True)):
-        label = "Filled in" if index == 0 and stations.filled.any() else None
+        label = "Filled in" if index == 0 and stations.filled.any() else ""
         panel.plot(stations.x, top, "--", color=INK, linewidth=0.7, label=label)
         panel.plot(stations.x, np.where(filled, np.nan, top), ".-", color=INK, linewidth=1.3, markersize=2.5)
     panel.set_ylim(floor, high + 0.1 * relief)

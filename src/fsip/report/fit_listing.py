@@ -22,7 +22,7 @@ def fit_listing(result: Result) -> str:
     print_layers(listing, result, (Column(heading, typical, 0 if stations.velocity.min() >= 100 else 3),))
     print_section(listing, stations, unit=result.unit, shot_x=np.unique(picks.shot_x))
     listing.section("UNDER EACH GEOPHONE")
-    listing.text("+/- IS ONE STANDARD ERROR. * MARKS A DEPTH THAT NO RAY TOUCHES: IT ONLY CONTINUES ITS NEIGHBOURS.")
+    listing.text("+/- IS ONE STANDARD ERROR. ? MARKS A DEPTH THAT NO RAY TOUCHES: IT ONLY CONTINUES ITS NEIGHBOURS.")
     listing.table(_station_columns(stations, unit, result.details["lateral"]))
 
     _print_wild(listing, picks, unit)
@@ -76,7 +76,7 @@ def _station_columns(stations: Stations, unit: str, lateral: bool) -> list[Colum
     assert stations.depth_sigma is not None
     columns = [Column(f"X\n{unit}", stations.x, 2), Column(f"GROUND\n{unit}", stations.elevation, 2)]
     for index, depth in enumerate(stations.depth.T):
-        marks = np.where(stations.filled[:, index], "*", " ").tolist()
+        marks = np.where(stations.filled[:, index], "?", " ").tolist()
         columns += [
             Column(f"DEPTH TO\nLAYER {index + 2}", depth, 2, marks),
             Column("+/-", stations.depth_sigma[:, index], 2),

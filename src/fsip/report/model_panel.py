@@ -44,7 +44,7 @@ def _shade_by_velocity(panel: Axes, x: Floats, edges: Floats, velocity: Floats, 
     scale = LogNorm(velocity.min(), velocity.max())
     across = np.broadcast_to(x, edges.shape)
     cells = panel.pcolormesh(across, edges, velocity[:, :-1], norm=scale, cmap=_SLOW_TO_FAST, rasterized=True)
-    panel.use_sticky_edges = False
+    cells.sticky_edges.x.clear()
     assert panel.figure is not None
     bar = panel.figure.colorbar(cells, cax=panel.inset_axes((1.02, 0.0, 0.02, 0.55)), label=f"Velocity ({unit}/s)")
     wide = velocity.max() > 4 * velocity.min()

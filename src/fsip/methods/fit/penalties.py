@@ -51,13 +51,13 @@ def relearnt(prior: Prior, section: Section, misfit: Floats, decided: Floats, *,
     """A step of MacKay's rule: each penalty is set to the scatter of its rows, over the share that the picks decide."""
     smoothing, variation = section.smoothing.copy(), section.variation.copy()
     for index, rows in enumerate(prior.bends if smoothing_too else ()):
-        scatter = np.sqrt(max(misfit[rows] @ misfit[rows], 1e-30) / max(decided[rows].sum(), 1e-3))
+        scatter = float(np.sqrt((misfit[rows] @ misfit[rows] + 1e-30) / max(decided[rows].sum(), 1e-3)))
         wanted = _SHARE_OF_SMOOTHING[section.is_lateral] / scatter
         smoothing[index] *= min(max(wanted / smoothing[index], 1 / 3), 3)
     for index, rows in enumerate(prior.changes):
         if rows.stop > rows.start:
             sizes = misfit[rows] ** 2 / np.hypot(misfit[rows], _ROUNDED_CORNER * variation[index])
-            wanted = _TIMES_THE_VARIATION * sizes.sum() / max(float(decided[rows].sum()), 1e-3)
+            wanted = _TIMES_THE_VARIATION * float(sizes.sum()) / max(float(decided[rows].sum()), 1e-3)
             # The whole step would swing to and fro.
             variation[index] *= min(max((wanted / variation[index]) ** 0.7, 1 / 2), 2)
     smoothing = smoothing.clip(*_SMOOTHING_RANGE) if smoothing_too else smoothing

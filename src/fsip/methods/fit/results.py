@@ -13,6 +13,7 @@ from fsip.survey import UNUSED, Survey
 _MOST_PATHS = 400
 _MOST_NAMED = 5
 _NO_CONTRAST = 0.07  # of log slowness
+_WEAK_CONTRAST = 0.3
 _POOR_FIT = 3.0  # the residuals' scatter over the picks' own error
 
 
@@ -114,6 +115,11 @@ def _doubts(best: Descent, stations: Stations) -> list[str]:
         elif not seen[number] and number not in line.velocities:
             said.append(
                 f"layer {number} gives no first arrival, so its velocity and thickness are little more than guesses"
+            )
+        elif number > 1 and contrast[number - 2] < _WEAK_CONTRAST and not best.section.is_lateral:
+            said.append(
+                f"layers {number - 1} and {number} differ little, and may be one layer whose velocity changes "
+                "along the line; a lateral fit will tell"
             )
     offsets = line.sensors.x - line.sensors.shot_x
     if best.section.layers > 1 and not (offsets.min() < 0 < offsets.max()):

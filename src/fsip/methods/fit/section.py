@@ -90,7 +90,10 @@ class Section:
 
     def model(self, line: Line) -> Model:
         tops = [line.ground, *(np.column_stack([line.node_x, top]) for top in self.tops)]
-        speeds = [1000 / np.exp(values) for values in self.log_slowness]
+        speeds = [
+            np.full(1, line.velocities[number]) if number in line.velocities else 1000 / np.exp(values)
+            for number, values in enumerate(self.log_slowness, start=1)
+        ]
         return Model(
             Layer(top, np.column_stack([x, speed]) if np.ptp(speed) else speed[0])
             for top, x, speed in zip(tops, self.knot_x, speeds, strict=True)
