@@ -32,6 +32,20 @@ def test_automatic_layers_that_fail_give_way_to_fewer(line, monkeypatch):
     assert result.warnings[0].startswith("tried 3 layers, and took fewer: layer 3: found a velocity of")
 
 
+@pytest.mark.parametrize(("noise_ms", "interfaces"), [(0, 2), (1.5, 1)])
+def test_a_faint_automatic_layer_must_improve_the_fit(monkeypatch, noise_ms, interfaces):
+    line = plane_survey([(-4, 0), (-9, 0)], [600, 1500, 1650], np.arange(-2.5, 120, 10), GEOPHONES)
+    time = line.time_ms + np.random.default_rng(0).normal(0, noise_ms, len(line)) * (line.layer > 1)
+
+    def assign(survey, layers=None):
+        return survey.replace(layer=np.minimum(line.layer, layers or 3))
+
+    monkeypatch.setattr(fsip.methods.fsip1, "assign_layers", assign)
+    result = fsip.interpret(line.replace(layer=-1, time_ms=time))
+    assert result.stations.depth.shape[1] == interfaces
+    assert any("they fit about as well" in warning for warning in result.warnings) == (interfaces == 1)
+
+
 def test_one_time_near_zero_does_not_ruin_an_automatic_v1(line):
     time = np.where((line.shot_x == 27.5) & (line.x == 25), 0.01, line.time_ms)
     result = fsip.interpret(line.replace(layer=-1, time_ms=time))

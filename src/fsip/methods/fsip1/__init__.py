@@ -15,6 +15,8 @@ from fsip.survey import MOST_LAYERS, UNASSIGNED, UNUSED, Survey
 
 LAST_EXIT = 6
 _WILD_DIRECT = 4.0
+_FAINT_CONTRAST = 1.5  # between the velocities of two refractors
+_LEAST_GAIN = 0.05  # the share of the misfit that such a pair must remove
 
 
 def interpret(survey: Survey, *, exit: int | None = None, layers: int | None = None, v1: float | None = None) -> Result:
@@ -62,6 +64,8 @@ def _with_automatic_layers(survey: Survey, layout: Layout, exit: int, layers: in
     assigned = _assigned(survey, layers)
     if layers is None and assigned.layer.max() < 2:
         assigned = _assigned(survey, 2)
+    elif layers is None and assigned.layer.max() > max(2, survey.layer.max()):
+        assigned = _without_idle_layer(survey, assigned, layout, v1)
     while True:
         count = int(assigned.layer.max())
         try:
@@ -72,6 +76,23 @@ def _with_automatic_layers(survey: Survey, layout: Layout, exit: int, layers: in
             note = f"tried {count} layers, and took fewer: {error.message.partition(';')[0]}"
         survey = survey.replace(notes=(*survey.notes, note))
         assigned = _assigned(survey, count - 1)
+
+
+def _without_idle_layer(survey: Survey, assigned: Survey, layout: Layout, v1: float | None) -> Survey:
+    """A faint contrast magnifies the picks' errors into false relief, so it must improve FSIP1's own fit."""
+    try:
+        full = _run(assigned, layout, LAST_EXIT, None, v1)
+        velocity = full.stages["along_velocity"][1:, 0]
+        if (velocity[1:] >= _FAINT_CONTRAST * velocity[:-1]).all():
+            return assigned
+        note = f"tried {len(velocity) + 1} layers, and took fewer: they fit about as well"
+        fewer = _assigned(survey.replace(notes=(*survey.notes, note)), len(velocity))
+        simple = _run(fewer, layout, LAST_EXIT, None, v1)
+    except InputError:
+        return assigned  # the run itself reports it, if its exit gets that far
+    assert full.rms_ms is not None
+    assert simple.rms_ms is not None
+    return assigned if full.rms_ms < (1 - _LEAST_GAIN) * simple.rms_ms else fewer
 
 
 def _assigned(survey: Survey, layers: int | None) -> Survey:
