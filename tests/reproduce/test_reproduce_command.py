@@ -28,6 +28,19 @@ def edit(tmp_path, monkeypatch):
     return apply
 
 
+@pytest.fixture
+def claims_only(monkeypatch):
+    """Leaves out the slow fits of our own, which are not what these tests are about."""
+    read_paper = package.read_paper
+
+    def without_fit(path):
+        paper = read_paper(path)
+        return replace(paper, ours=tuple(claim for claim in paper.ours if "fsip fit" not in claim.claim))
+
+    monkeypatch.setattr(package, "read_paper", without_fit)
+    monkeypatch.setattr(package.Thienprasert, "tables", package.Study.tables)
+
+
 def test_every_verdict_is_the_recorded_one_from_any_folder(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run = cli("reproduce", "--json", "rows.json")
@@ -38,7 +51,10 @@ def test_every_verdict_is_the_recorded_one_from_any_folder(cli, tmp_path, monkey
     assert list(papers) == list(package.STUDIES)
     assert {row["verdict"] for row in rows} == {"reproduced", "consistent", "differs", "not checkable"}
     assert all(row["note"] for row in rows if row["verdict"] in ("differs", "not checkable"))
-    assert not any("fsip fit" in row["claim"] for row in papers["thienprasert"]["claims"])
+    thesis = papers["thienprasert"]
+    assert not any("fsip fit" in row["claim"] for row in thesis["claims"])
+    fitted = {name for row in thesis["our_checks"] if "fsip fit" in row["claim"] for name in row["trials"]}
+    assert fitted == {f"Model {number}" for number in range(1, 8)}
 
 
 @pytest.mark.parametrize(
@@ -57,6 +73,7 @@ def test_every_verdict_is_the_recorded_one_from_any_folder(cli, tmp_path, monkey
         ("kunar", "published.json", '"published": 0.005', '"published": 0.006', "for head waves"),
     ],
 )
+@pytest.mark.usefixtures("claims_only")
 def test_a_changed_published_value_fails(cli, edit, paper, name, old, new, where):
     edit(paper, name, old, new)
     run = cli("reproduce", paper)
@@ -88,6 +105,7 @@ def faster_cards(survey):
         ("kunar", rays, "rays", lambda real, model, **options: real(faster(model), **options)),
     ],
 )
+@pytest.mark.usefixtures("claims_only")
 def test_a_changed_velocity_in_the_method_fails(cli, monkeypatch, paper, module, name, spoil):
     real = getattr(module, name)
     monkeypatch.setattr(module, name, lambda *arguments, **options: spoil(real, *arguments, **options))

@@ -8,7 +8,7 @@ import numpy as np
 
 from fsip import formulas
 from fsip.arrays import Floats
-from fsip.methods import dip, hagiwara
+from fsip.methods import dip, fit, hagiwara
 from fsip.model import Layer, Model
 from fsip.report.listing import format_number
 from fsip.result import Result
@@ -48,6 +48,10 @@ class Fault:
     def interpreted(self) -> Result:
         return hagiwara.hagiwara(self.survey, shots=[self.shots[0], self.shots[-1]])
 
+    @cached_property
+    def fitted(self) -> Result:
+        return fit.fit(self.survey, layers=2)
+
     @property
     def refractor(self) -> tuple[Floats, Floats]:
         """Hagiwara's section as x and elevation, where it has a depth."""
@@ -76,6 +80,10 @@ class Fault:
 
     def sharpest_drop(self) -> float:
         return float(-np.diff(self.refractor[1]).min())
+
+    def sharpest_fitted_drop(self) -> float:
+        x, depth = section_of(self.fitted)
+        return float(np.diff(depth - self.model.layers[0].elevation_at(x)).max())
 
     def whole_drop(self) -> float:
         """Between the medians of the section on the two sides."""
@@ -132,5 +140,9 @@ class SyedHirasawa(Study):
 
         fault = self.faults[len(self.faults) // 2]
         title = f"A fault of {fault.throw:g} m throw at {fault.depth:g} m"
-        figure = recovered_sections(title, fault.model, fault.survey, {"Hagiwara": fault.interpreted})
-        yield Illustration(f"{title}: exact first arrivals, and Hagiwara's section from the end shots.", figure)
+        figure = recovered_sections(
+            title, fault.model, fault.survey, {"Hagiwara": fault.interpreted, "fit (ours)": fault.fitted}
+        )
+        yield Illustration(
+            f"{title}: exact first arrivals, Hagiwara's section from the end shots, and our fit to all four.", figure
+        )

@@ -11,15 +11,16 @@ import numpy as np
 from fsip import formulas
 from fsip.arrays import Floats
 from fsip.cards import Cards, GeophoneCard, ShotCard, SpreadCard, VelocityCard
-from fsip.methods import fsip1
+from fsip.methods import fit, fsip1
 from fsip.model import Layer, Model
 from fsip.result import Result
 from fsip.survey import Survey
-from fsip.verify.reproduce.study import picked, section_of
+from fsip.verify.reproduce.study import geometry, picked, section_of
 
 _CARD_DECIMALS = 1  # of a time in ms
 _BULGE_POINTS = 53
 _BULGE_WIDTH = 0.14  # of the line's length, out to where the bulge has 1/e of its height
+_MORE_SHOTS = 6
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,15 @@ class Trial:
     def without_cards(self) -> Result:
         return fsip1.interpret(self.survey.replace(cards=Cards(2, self._spread_cards)))
 
+    @cached_property
+    def fitted(self) -> Result:
+        return fit.fit(self.survey, layers=2, lateral=self.changes_sideways)
+
+    @cached_property
+    def fitted_with_more_shots(self) -> Result:
+        layout = geometry(self.model, np.linspace(0, 2 * self.middle, _MORE_SHOTS), self.survey.station_x, "ft")
+        return fit.fit(picked(self.model, layout, _CARD_DECIMALS), layers=2, lateral=self.changes_sideways)
+
     @property
     def true_depth(self) -> Floats:
         return self.model.depth_at(self.survey.station_x)[:, 0]
@@ -119,6 +129,11 @@ class Trial:
     def shallowness(self, result: Result) -> float:
         """How much too shallow the mean depth is, in per cent."""
         return float(-100 * self.misses(result).mean() / self.true_depth.mean())
+
+    def within_errors(self, result: Result) -> int:
+        """How many geophones have the true depth within two standard errors of the result's."""
+        assert result.stations is not None and result.stations.depth_sigma is not None
+        return int(np.sum(np.abs(self.misses(result)) <= 2 * result.stations.depth_sigma[:, 0]))
 
     def worst_shallowness(self, result: Result) -> float:
         """The same under the one geophone where it is greatest, in per cent of the depth there."""

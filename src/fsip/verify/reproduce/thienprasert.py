@@ -80,8 +80,27 @@ class Thienprasert(Study):
         true = read_model(self.paper.folder / model).depth_at(x)[:, 0]
         return float(100 * np.abs(depth - true).mean() / true.mean())
 
+    def fit_error(self, models: list[int], more_shots: bool = False) -> dict[str, float]:
+        return {
+            f"Model {trial.number}": trial.error(trial.fitted_with_more_shots if more_shots else trial.fitted)
+            for trial in map(self._shown, models)
+        }
+
     def tables(self) -> Iterator[Table]:
         measures = [f"{name},\n{cards}" for name in ("Error", "Too shallow") for cards in ("cards", "no cards")]
+        yield Table(
+            "Our fsip fit, which is no part of the thesis, beside FSIP1: error in per cent of the mean true depth",
+            [
+                "Model",
+                "Trial",
+                "FSIP1,\ncards",
+                "FSIP1,\nno cards",
+                "fit,\nhis shots",
+                "Within two\nstandard errors",
+                "fit,\nsix shots",
+            ],
+            [_beside_fit(self._shown(number)) for number in self.trials],
+        )
         yield Table(
             "FSIP1 on every trial, in per cent of the mean true depth; overlap counts geophones with both head waves",
             ["Model", "Trial", "Times", "Overlap", *measures, "V2,\nno cards"],
@@ -135,7 +154,10 @@ class Thienprasert(Study):
         for number, trials in self.trials.items():
             yield from ((trial, _by_fsip1(trial)) for trial in trials if trial.by_formula and trial.spreads > 1)
             trial = self._shown(number)
-            yield trial, _by_fsip1(trial)
+            yield (
+                trial,
+                _by_fsip1(trial) | {"fit (ours)": trial.fitted, "fit (ours), six shots": trial.fitted_with_more_shots},
+            )
 
 
 def _by_fsip1(trial: Trial) -> dict[str, Result]:
@@ -157,6 +179,13 @@ def _times(trial: Trial) -> str:
 
 def _title(trial: Trial) -> str:
     return f"Model {trial.number}, {_name(trial)}, {'times by formula' if trial.by_formula else 'exact times'}"
+
+
+def _beside_fit(trial: Trial) -> list[str]:
+    runs = (trial.with_cards, trial.without_cards, trial.fitted, trial.fitted_with_more_shots)
+    *errors, with_more_shots = (format_number(trial.error(run), 0) for run in runs)
+    covered = f"{trial.within_errors(trial.fitted)} of {len(trial.true_depth)}"
+    return [str(trial.number), _name(trial), *errors, covered, with_more_shots]
 
 
 def _summary(trial: Trial) -> list[str]:
