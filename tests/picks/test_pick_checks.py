@@ -65,6 +65,30 @@ def test_finds_shifted_shots_and_blames_no_other(data):
     assert any("x = 40.5" in warning and "earlier" in warning for warning in result.warnings)
 
 
+@pytest.mark.parametrize("shots", [[-1, 241], [-1, 121, 241]])
+def test_with_few_shots_the_direct_wave_shows_a_late_trigger(shots):
+    survey = line(shots, 0.3)
+    assert not check_picks(survey).details["shots"]["shifted"].any()
+    result = check_picks(survey.replace(time_ms=survey.time_ms - 5 * (survey.shot == 0)))
+    assert np.flatnonzero(result.details["shots"]["shifted"]).tolist() == [0]
+    assert result.details["shots"]["direct_intercept_ms"][0] == pytest.approx(-5, abs=0.7)
+    assert "earlier than a direct wave" in " ".join(result.warnings)
+
+
+def test_pick_error_is_given_with_and_without_the_shots_own_shifts():
+    survey = line(np.arange(0, 240, 10), 0.5)
+    shifts = np.random.default_rng(2).normal(0, 1.2, 24)
+    details = check_picks(survey.replace(time_ms=survey.time_ms + shifts[survey.shot])).details
+    assert details["pick_error_ms"] == pytest.approx(np.hypot(0.5, shifts.std()), rel=0.1)
+    assert details["pick_error_without_shifts_ms"] == pytest.approx(0.5, rel=0.2)
+
+
+def test_a_slow_geophone_that_every_shot_sees_is_no_outlier():
+    survey = line(np.r_[-100:0:10, 250:350:10], 0.2)
+    result = check_picks(survey.replace(time_ms=survey.time_ms + 12 * (survey.x == 100)))
+    assert np.isnan(result.picks.extras["outlier_ms"]).all()
+
+
 def test_finds_outliers_inside_and_at_the_end_of_a_curve(data):
     survey = fsip.read(data / "noisy0.csv")
     time = survey.time_ms.copy()

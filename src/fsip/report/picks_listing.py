@@ -49,6 +49,7 @@ def _coverage(listing: Listing, picks: Picks, details: Mapping[str, Any], unit: 
 
 
 def _shots(listing: Listing, shots: Mapping[str, Any], unit: str) -> None:
+    by_pairs = np.isfinite(shots["shift_ms"])
     listing.section("SHOTS")
     listing.table(
         [
@@ -61,12 +62,20 @@ def _shots(listing: Listing, shots: Mapping[str, Any], unit: str) -> None:
             Column("FIRST\nGEOPHONE", shots["first_x"], 2),
             Column("LAST\nGEOPHONE", shots["last_x"], 2),
             Column("RECIPROCAL\nPAIRS", shots["pairs"]),
-            Column("SHIFT\nMS", shots["shift_ms"], 2, [" *" if flag else "" for flag in shots["shifted"]]),
+            Column("SHIFT\nMS", shots["shift_ms"], 2, np.where(shots["shifted"] & by_pairs, " *", "").tolist()),
+            Column(
+                "DIRECT WAVE\nINTERCEPT, MS",
+                shots["direct_intercept_ms"],
+                2,
+                np.where(shots["shifted"] & ~by_pairs, " *", "").tolist(),
+            ),
         ]
     )
     listing.text(
-        "SHIFT IS THE MEDIAN BY WHICH A SHOT'S TIMES EXCEED THEIR RECIPROCALS; BLANK WITH TOO FEW PAIRS TO TELL."
-        + " * MARKS A LIKELY TRIGGER ERROR." * bool(shots["shifted"].any())
+        "SHIFT IS THE MEDIAN BY WHICH A SHOT'S TIMES EXCEED THEIR RECIPROCALS. A DIRECT WAVE SHOULD START AT TIME 0. "
+        "EITHER IS BLANK WITH TOO FEW PICKS TO TELL."
+        + " * MARKS A LIKELY TRIGGER ERROR."
+        * bool(shots["shifted"].any())
     )
 
 
@@ -78,6 +87,8 @@ def _reciprocal_times(listing: Listing, details: Mapping[str, Any], unit: str) -
         listing.text("NO TWO SHOTS HAVE PICKS AT EACH OTHER'S POSITIONS, SO THE PICK ERROR CANNOT BE MEASURED.")
         return
     implied = "TOO FEW TO GIVE THE PICK ERROR" if error is None else f"THEY IMPLY A PICK ERROR OF {error:.2f} MS"
+    if (rest := details["pick_error_without_shifts_ms"]) is not None and error is not None and rest < error:
+        implied += f", OR {rest:.2f} MS WITH EVERY SHOT'S SHIFT TAKEN OFF"
     listing.text(
         f"PAIRS OF SHOTS: {size.size:,}. MEDIAN MISMATCH {np.median(size):.2f} MS, LARGEST {size.max():.2f} MS. "
         f"{implied}. THE LARGEST:"
