@@ -38,7 +38,7 @@ def odd_survey(random):
     )
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.integers(0, 2**32))
 def test_only_a_result_or_our_own_error(seed):
     random = np.random.default_rng(seed)

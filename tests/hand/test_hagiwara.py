@@ -37,9 +37,9 @@ def test_exact_over_a_level_refractor_under_hills(shoot, xy):
 
 
 def test_the_envelope_undoes_the_dip(shoot):
-    survey, model = shoot([(LEVEL, 600), ([[-20, -10], [220, -46]], 3000)], [0, 200], np.arange(0.0, 201))
+    survey, model = shoot([(LEVEL, 600), ([[-20, -10], [220, -46]], 3000)], [0, 200], X)
     result = fsip.hagiwara(survey)
-    inner = np.flatnonzero(np.isfinite(result.stations.depth[:, 0]))[:-8]
+    inner = np.flatnonzero(np.isfinite(result.stations.depth[:, 0]))[:-1]
     truth = model.depth_at(result.stations.x[inner])[:, 0]
     assert result.stations.extras["perpendicular_depth"][inner] == pytest.approx(truth / np.hypot(1, 0.15), rel=1e-3)
     assert result.stations.depth[inner, 0] == pytest.approx(truth, rel=1e-3)
@@ -80,6 +80,29 @@ def test_segments_give_each_side_its_velocity(shoot, segments):
     assert [part["velocity"] for part in result.details["segments"]] == pytest.approx([4200, 3300], rel=0.01)
     assert error(result, model) < error(fsip.hagiwara(survey), model) / 2
     assert result.model.velocity_at([60, 140])[:, 1] == pytest.approx([4200, 3300], rel=0.01)
+
+
+def test_xy_is_not_misled_by_uneven_ground(shoot):
+    x = np.arange(0.0, 521, 5)
+    ground = np.column_stack([x, 2.0 * (np.arange(len(x)) % 5 == 2)])
+    survey, _ = shoot([(ground, 1500), ([[220, -30], [260, -42], [300, -30]], 4000)], [0, 520], x)
+    assert fsip.hagiwara(survey, xy="auto").details["xy"] == pytest.approx(27, abs=8)
+
+
+def test_takes_the_upper_refractor_when_the_lower_has_no_overlap(shoot):
+    survey, _ = shoot([(LEVEL, 600), ([[0, -4]], 2400), ([[0, -40]], 5000)], [0, 200], X)
+    result = fsip.hagiwara(survey)
+    assert np.nanmean(result.stations.depth) == pytest.approx(4)
+    assert "took layer 2 as the refractor" in " ".join(result.warnings)
+    with pytest.raises(InputError, match="no overlap: layer 3"):
+        fsip.hagiwara(survey, layers=3)
+
+
+@pytest.mark.parametrize("method", [fsip.hagiwara, fsip.dip])
+def test_a_top_layer_that_changes_is_warned_of(shoot, method):
+    survey, _ = shoot([(LEVEL, [[90, 500], [110, 800]]), FLAT[1]], [0, 200], X)
+    assert "500 to 800 m/s" in " ".join(method(survey).warnings)
+    assert "from shot to shot" not in " ".join(method(survey, v1=650).warnings)
 
 
 def test_noise_makes_no_segments(data):

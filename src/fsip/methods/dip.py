@@ -101,6 +101,7 @@ def _from_picks(survey: Survey, v1: float | None, shots: ArrayLike | None) -> Re
     between = (x >= pair[0].x) & (x <= pair[1].x)
     used = np.isfinite(computed)
     warnings = [*reversed_pair.unused_note(survey, used, *branches), *_doubts(details)]
+    warnings += [] if v1 else reversed_pair.uneven_top_layer(survey, direct)
     if (depth[between] < 0).any():
         warnings.append("the plane rises above the ground between the shots; its depth is set to 0 there")
     depth, shown = np.maximum(depth, 0)[:, None], np.isin(x, survey.station_x)

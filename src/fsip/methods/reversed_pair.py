@@ -15,6 +15,7 @@ from fsip.survey import Survey, group_index
 
 MOST_SHOTS = 5_000  # to choose among, since every pair is weighed
 _SHOTS_NAMED = 12
+_UNEVEN = 1.3  # the ratio between two shots' direct-wave velocities that is worth a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +80,20 @@ def direct_velocity(survey: Survey, direct: Flags) -> float:
     if not SLOWEST * (distance @ time) < 1000 * (distance @ distance) < LARGEST_VALUE * (distance @ time):
         raise InputError("the direct arrivals give no possible velocity; check the units of length and time")
     return float(1000 * (distance @ distance) / (distance @ time))
+
+
+def uneven_top_layer(survey: Survey, direct: Flags) -> list[str]:
+    """A warning, if shots with two direct arrivals or more disagree about the top layer."""
+    distance, shot = shot_distance(survey)[direct], survey.shot[direct]
+    moment = np.bincount(shot, distance * survey.time_ms[direct])
+    known = (np.bincount(shot) >= 2) & (moment > 0)
+    velocity = 1000 * np.bincount(shot, distance**2)[known] / moment[known]
+    if not known.any() or velocity.max() < _UNEVEN * velocity.min():
+        return []
+    return [
+        f"the direct wave runs at {velocity.min():,.0f} to {velocity.max():,.0f} {survey.unit}/s from shot to shot, "
+        "but the method takes one velocity, and depths err with it; fsip fit --lateral allows for the change"
+    ]
 
 
 def unused_note(survey: Survey, used: Flags, forward: Branch, reverse: Branch) -> list[str]:

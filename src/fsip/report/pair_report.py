@@ -32,7 +32,8 @@ def print_depths(listing: Listing, result: Result, shot_x: list[float], working:
     listing.table([*shown[:-1], shown[-1]._replace(marks=marks)])
     if any(marks):
         listing.text("? A MISSING PICK WAS INTERPOLATED.")
-    if result.rms_ms is not None:
-        listing.text(f"MISFIT OF THE PICKS USED: {result.rms_ms:.2f} MS RMS.")
+    if result.picks is not None:
+        used = f"{np.count_nonzero(result.picks.layer):,} OF {len(result.picks.x):,}"
+        listing.text(f"THE METHOD FITS {used} PICKS, TO {result.rms_ms:.2f} MS RMS.")
     listing.section("SECTION")
     print_section(listing, stations, unit=result.unit, shot_x=np.array(shot_x))

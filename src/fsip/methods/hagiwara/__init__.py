@@ -1,6 +1,7 @@
 """Hagiwara's method. Equations are numbered as in Syed and Hirasawa."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -57,7 +58,7 @@ def hagiwara(
         that makes t' smoothest.
     segments : positions at which V2 may change, or "auto" to find them.
     layers : 2 or 3; by default, as the picks show. With 3, layer 1 is weathering and is corrected for, V1 is
-        layer 2's velocity, and layer 3 is the refractor.
+        layer 2's velocity, and layer 3 is the refractor. If nobody asked for 3 and it fails, 2 is tried.
     weathering_velocity, weathering_thickness : the weathering, where it is known or too thin to give first
         arrivals. The thickness is a number or (x, thickness) rows; by default, it comes from intercept times.
     """
@@ -71,16 +72,30 @@ def hagiwara(
     distance, breaks = _auto_or_numbers(xy, "xy"), _auto_or_numbers(segments, "segments")
     if distance is not None and (distance.size != 1 or distance[0] < 0):
         raise InputError("xy: expected a distance of 0 or more, or 'auto'")
-    try:
-        assigned, refractor = _with_layers(survey, layers)
+
+    def solve(assigned: Survey, refractor: int) -> Result:
         forward, reverse = reversed_pair.choose_pair(assigned, refractor, shots, _merit)
         direct = reversed_pair.direct_picks(assigned, forward, reverse)
         cover = measure_overburden(assigned, direct, refractor, v1, weathering_velocity, weathering_thickness)
         pair = _Pair(assigned, forward, reverse, cover, reciprocal_ms)
         chosen, details = pair.choose_xy() if distance is None else (float(distance[0]), {})
         analysis = pair.analyse(chosen, breaks)
-        doubts = _doubts(analysis.reciprocal, survey, named=shots is not None)
-        return build_result(assigned, analysis, details | {"v1_given": v1 is not None}, list(doubts))
+        doubts = list(_doubts(analysis.reciprocal, survey, named=shots is not None))
+        if weathering_velocity is None and (v1 is None or refractor == 3):
+            doubts += reversed_pair.uneven_top_layer(assigned, direct)
+        return build_result(assigned, analysis, details | {"v1_given": v1 is not None}, doubts)
+
+    try:
+        assigned, refractor = _with_layers(survey, layers)
+        try:
+            return solve(assigned, refractor)
+        except InputError as error:
+            # Given numbers belong to the refractor that the user has in mind, so only a plain run changes it.
+            if refractor == 3 and all(given is None for given in (layers, v1, reciprocal_ms, weathering_velocity)):
+                note = f"took layer 2 as the refractor, since layer 3 failed ({error.message.partition(';')[0]})"
+                with suppress(InputError):
+                    return solve(assigned.replace(notes=(*assigned.notes, note)), 2)
+            raise
     except InputError as error:
         raise error.within(survey.source) from None
 
@@ -104,9 +119,9 @@ class _Pair:
 
     def choose_xy(self) -> tuple[float, dict[str, Any]]:
         plain = self.analyse(0.0, np.empty(0))
-        angle = np.radians(formulas.critical_angle(self.cover.v1, plain.segments[0].velocity))
-        expected = float(2 * plain.depth.mean() * np.tan(angle))
-        xy, scan = scan_xy(self.forward, self.reverse, reversed_pair.station_spacing(self.survey), expected)
+        v1, v2 = self.cover.v1, plain.segments[0].velocity
+        expected = float(2 * plain.depth.mean() * np.tan(np.radians(formulas.critical_angle(v1, v2))))
+        xy, scan = scan_xy(self.forward, self.reverse, v1, v2, reversed_pair.station_spacing(self.survey), expected)
         return xy, {"xy_scan": {"expected": expected, "xy": scan[:, 0], "roughness_ms": scan[:, 1]}}
 
     def _read(self, xy: float, v2: float | None) -> Readings:
@@ -115,9 +130,9 @@ class _Pair:
         if (count := int(np.sum(~readings.bridged))) < 2:
             mend = "a smaller --xy" if xy else "shots farther apart or beyond the ends; fsip dip needs no overlap"
             raise InputError(
-                f"no overlap: the head waves run from x = {a.x[0]:g} to {a.x[-1]:g} for the shot at {a.shot_x:g}, "
-                f"and from {b.x[0]:g} to {b.x[-1]:g} for the reverse shot at {b.shot_x:g}; found {count} "
-                f"geophone{'s' * (count != 1)} with both, expected at least 2 (use {mend})"
+                f"no overlap: layer {self.survey.layer[a.rows[0]]} arrivals run from x = {a.x[0]:g} to {a.x[-1]:g} "
+                f"for the shot at {a.shot_x:g}, and from {b.x[0]:g} to {b.x[-1]:g} for the one at {b.shot_x:g}; "
+                f"found {count} geophone{'s' * (count != 1)} with both, expected at least 2 (use {mend})"
             )
         return readings
 

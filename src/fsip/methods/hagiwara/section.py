@@ -119,14 +119,23 @@ def build_result(survey: Survey, analysis: Analysis, details: dict[str, Any], do
 
 
 def _envelope(x: Floats, ground: Floats, radius: Floats) -> Floats:
-    """The vertical depth, under each station, of the lowest arc."""
-    depth = radius.copy()
-    for step in range(1, min(len(x), _ARC_REACH + 1)):
-        for here, centre in ((slice(step, None), slice(-step)), (slice(-step), slice(step, None))):
-            square = radius[centre] ** 2 - (x[here] - x[centre]) ** 2
-            arc = np.sqrt(np.maximum(square, 0)) + ground[here] - ground[centre]
-            depth[here] = np.maximum(depth[here], np.where(square > 0, arc, 0))
-    return depth
+    """The vertical depth, under each station, of the lowest arc or common tangent to two neighbouring arcs."""
+    run, rise = np.diff(x), np.diff(ground)
+    # An arc that holds its neighbour whole shares no tangent with it.
+    turn = np.diff(radius) / np.hypot(run, rise)
+    tilt = np.where(np.abs(turn) < 1, np.arctan2(rise, run) - np.arcsin(turn.clip(-1, 1)), np.nan)
+    start, end = x[:-1] + radius[:-1] * np.sin(tilt), x[1:] + radius[1:] * np.sin(tilt)
+    start_z = ground[:-1] - radius[:-1] * np.cos(tilt)
+
+    lowest, reach = ground - radius, min(len(x) - 1, _ARC_REACH)
+    for step in range(-reach, reach + 1):
+        arc = np.clip(np.arange(len(x)) + step, 0, len(x) - 1)
+        square = radius[arc] ** 2 - (x - x[arc]) ** 2
+        lowest = np.fmin(lowest, ground[arc] - np.sqrt(np.where(square > 0, square, np.nan)))
+        pair = np.minimum(arc, len(x) - 2)
+        tangent = start_z[pair] + (x - start[pair]) * np.tan(tilt[pair])
+        lowest = np.fmin(lowest, np.where((start[pair] < x) & (x < end[pair]), tangent, np.nan))
+    return np.maximum(ground - lowest, radius)
 
 
 def _computed_times(survey: Survey, analysis: Analysis) -> Floats:

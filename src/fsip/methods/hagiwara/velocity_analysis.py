@@ -17,7 +17,6 @@ _MOST_SEGMENTS = 6
 _SEGMENT_GAIN = 0.5  # a break must leave no more than this share of the squared misfit
 _SEGMENT_CONTRAST = 1.1
 _MOST_XY_TRIED = 40
-_AS_SMOOTH = 1.05
 
 
 class Readings(NamedTuple):
@@ -119,12 +118,16 @@ def _best_cut(x: Floats, time: Floats, v1: float) -> int:
     return cut if pays and 0 < _SEGMENT_CONTRAST * low < high < 1000 / v1 else 0
 
 
-def scan_xy(forward: Branch, reverse: Branch, spacing: float, expected: float) -> tuple[float, Floats]:
+def scan_xy(
+    forward: Branch, reverse: Branch, v1: float, v2: float, spacing: float, expected: float
+) -> tuple[float, Floats]:
     """The XY whose reduced times are smoothest, and the (XY, roughness in ms) of each one tried.
 
     Whole geophone spacings are tried, up to twice the `expected` 2 h tan i, since reading between geophones
-    would itself smooth the times. Of those about as smooth as the best, the nearest to `expected` wins.
+    would itself smooth the times. Of those within the best's sampling error, the nearest to `expected` wins.
     """
+    # Uneven ground cancels only at XY = 0, which would then always seem the smoothest.
+    forward_ms, reverse_ms = (b.time_ms - formulas.elevation_correction(b.z, v1, v2) for b in (forward, reverse))
     steps = int(np.ceil(2 * expected / spacing))
     tried = []
     for xy in spacing * np.unique(np.round(np.linspace(0, steps, min(steps, _MOST_XY_TRIED) + 1))):
@@ -132,11 +135,12 @@ def scan_xy(forward: Branch, reverse: Branch, spacing: float, expected: float) -
         inside = (at >= forward.x[0] - 1e-6 * spacing) & (at <= forward.x[-1] + 1e-6 * spacing)
         if inside.sum() >= _FEWEST_IN_SEGMENT:
             x = reverse.x[inside]
-            time = (np.interp(at[inside], forward.x, forward.time_ms) - reverse.time_ms[inside]) / 2
+            time = (np.interp(at[inside], forward.x, forward_ms) - reverse_ms[inside]) / 2
             chord = time[:-2] + (time[2:] - time[:-2]) * (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
             tried.append((xy, np.sqrt(np.mean((time[1:-1] - chord) ** 2))))
     scan = np.array(tried).reshape(-1, 2)
     if not tried:
         return 0.0, scan
-    smooth = scan[scan[:, 1] <= _AS_SMOOTH * scan[:, 1].min() + 1e-4 * forward.time_ms.mean(), 0]
+    limit = scan[:, 1].min() * (1 + 1 / np.sqrt(min(len(forward.x), len(reverse.x)))) + 1e-4 * forward.time_ms.mean()
+    smooth = scan[scan[:, 1] <= limit, 0]
     return float(smooth[np.abs(smooth - expected).argmin()]), scan
