@@ -44,6 +44,7 @@ SAVED = {
     "grouped the French way": TABLE.replace(",", ";").replace(".", ",").replace("1020", "1\u202f020"),
     "each line in one cell": "".join(f'"{line}";;\n' for line in TABLE.splitlines()),
     "each line in one cell of a workbook": workbook(picks=[[line] for line in TABLE.splitlines()]),
+    "line breaks in headings": '"Shot x\n(m)",x,z,"Time\n(ms)",layer\n' + BODY,
     "a typographic minus": TABLE.replace("-", "\u2212"),
     "a long preamble": "sep=,\n" + "Operator: A B\nshot time 10:30\n\n" * 5 + TABLE,
     "blank rows and edges": "\n,,,\n".join(f",{line},," for line in TABLE.splitlines()),
@@ -247,3 +248,26 @@ def test_a_shot_off_the_end_of_sloping_ground_needs_its_elevation(read):
 )
 def test_the_message_says_what_to_change(refusal, content, said):
     assert said in refusal(content).message
+
+
+def test_words_for_valid_and_spread(read):
+    survey = read("shot_x,x,time_ms,valid,spread\n0,10,20,TRUE,B\n0,20,30,False,A\n0,30,40,1,b\n")
+    assert (survey.layer.tolist(), survey.spread.tolist()) == ([-1, 0, -1], [1, 0, 1])
+
+
+def test_a_year_above_three_columns_is_no_count(read):
+    assert read("1972\nshot_x,x,time_ms\n0,10,20\n").title == "1972"
+
+
+@pytest.mark.parametrize(
+    ("header", "shots"),
+    [
+        ("x,-20,50,120", [-20, 50, 120]),
+        ("x,A,B,C\nshot_x,-20,50,120", [-20, 50, 120]),
+        ("shot_x,-20,50,120\nx,A,B,C", [-20, 50, 120]),
+        ("shot_x,-20,50,120", list(range(0, 40, 4))),
+    ],
+)
+def test_the_corner_of_a_full_grid_says_which_way_it_lies(read, header, shots):
+    survey = read(header + "".join(f"\n{x},{x + 20},{60 - x},{120 - x}" for x in range(0, 40, 4)))
+    assert np.unique(survey.shot_x).tolist() == shots

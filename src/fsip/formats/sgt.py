@@ -40,7 +40,8 @@ def recognise(sheet: Sheet) -> bool:
     if len(rows) < 2 or len(rows[0].cells) != 1 or not is_number(rows[0].cells[0]):
         return False
     commented = any(COMMENT.search(text) for text in sheet.lines[rows[0].line - 1 : rows[1].line - 1])
-    return commented or (rows[0].cells[0].isdigit() and len(rows[1].cells) in (2, 3))
+    placed = len(rows[1].cells) in (2, 3) and any(map(is_number, rows[1].cells))
+    return commented or (rows[0].cells[0].isdigit() and placed)
 
 
 def read(sheet: Sheet, options: Options) -> Survey:

@@ -22,6 +22,7 @@ BLANKS = " "  # as a delimiter: any run of blanks and tabs
 COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # not a spreadsheet's #N/A or #DIV/0!
 _WITH_UNIT = re.compile(r"[-+]?[0-9.,]+ ?(m|ft|s|ms|sec|msec)", re.IGNORECASE)
 _ONE_CELL = re.compile(r'"([^"]*)"[,;\s]*')
+_CLOSES_A_CELL = re.compile(r'[^",;\t]+"([,;\t]|$)')
 _DELIMITERS = ("\t", ";", "|", ",")
 _WORKBOOK = "xlsx"
 _HEAD_ROWS = 200
@@ -207,6 +208,7 @@ def read_sheet(path: str | PathLike[str]) -> Sheet:
     text, encoding = decode(data, source)
     del data
     lines = _unwrapped(split_lines(text, source))
+    _join_broken_headings(lines)
     return Sheet(source, lines, _delimiter_of(lines), encoding)
 
 
@@ -234,6 +236,18 @@ def _unwrapped(lines: list[str]) -> list[str]:
     if 2 * sum(bool(_ONE_CELL.fullmatch(text)) for text in top) <= len(top):
         return lines
     return [cell[1] if (cell := _ONE_CELL.fullmatch(text)) else text for text in lines]
+
+
+def _join_broken_headings(lines: list[str]) -> None:
+    """A quoted heading may hold line breaks. It is put on its first line, and the others are left blank."""
+    first = 0
+    for at, text in enumerate(lines[1:_HEAD_ROWS], start=1):
+        if re.match(r"\W*\d", text):  # a row of numbers is never swallowed, whatever quote was left open
+            return
+        if lines[first].count('"') % 2 and _CLOSES_A_CELL.match(text):
+            lines[first], lines[at] = f"{lines[first]} {text}", ""
+        else:
+            first = at
 
 
 def _quoted_cells(text: str, delimiter: str) -> list[str]:

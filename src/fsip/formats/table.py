@@ -1,5 +1,6 @@
 """Reading the pick table: a header, and a row for each pick."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,9 +13,10 @@ from fsip.formats.options import Options
 from fsip.formats.raw_picks import RawPicks
 from fsip.formats.sheet import BLANKS, Row, Sheet, quoted
 from fsip.formats.table_header import Header, as_title, find_header, title_above
-from fsip.survey import UNITS, Survey
+from fsip.survey import MOST_PICKS, UNITS, Survey
 
 _NOT_READ = ("degrees", "shot", "geophone")
+_TRUTHS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 _EXPECTED = "the columns shot_x, x and time_ms (or time_s)"
 
 
@@ -33,6 +35,7 @@ def read(sheet: Sheet, options: Options) -> Survey:
     labels: dict[str, int] = {name: places.pop(name) for name in ("title", "unit") if name in places}
     rows = body_rows(sheet, header, notes)
     texts: dict[str, str] = {}
+    rows = _with_words_as_numbers(rows, places) if places.keys() & {"valid", "spread"} else rows
     columns = sheet.columns(_noting_labels(rows, labels, texts) if labels else rows, places)
     units = {name: header.headings[index].unit for name, index in places.items()}
     title = as_title(texts.get("title", "")) or title_above(sheet, header.row)
@@ -79,6 +82,17 @@ def _noting_labels(rows: Iterator[Row], places: dict[str, int], texts: dict[str,
     for row in rows:
         if len(row.cells) > min(places.values()):
             texts |= {name: row.cell(at) for name, at in places.items() if row.cell(at) and name not in texts}
+        yield row
+
+
+def _with_words_as_numbers(rows: Iterator[Row], places: dict[str, int]) -> Iterator[Row]:
+    """TRUE and FALSE under valid, and letters under spread, which keep their alphabetical order."""
+    for row in rows:
+        if "valid" in places and (word := row.cell(places["valid"]).lower()) in _TRUTHS:
+            row.cells[places["valid"]] = _TRUTHS[word]
+        name = row.cell(places["spread"]) if "spread" in places else ""
+        if re.fullmatch("[A-Za-z][A-Za-z0-9]{0,6}", name) and not is_blank(name):
+            row.cells[places["spread"]] = str(int(name, 36) + MOST_PICKS)
         yield row
 
 

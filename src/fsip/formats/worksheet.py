@@ -28,8 +28,14 @@ def recognise(sheet: Sheet) -> bool:
     on_stairs = 0
     for row in rows:
         start = next((at for at, cell in enumerate(row.cells) if at > label and is_number(cell)), -1)
-        on_stairs += start - places.get(typed_number(row.cells[label]), label) in (0, 1)
-    return on_stairs > 0.7 * len(rows) or heading_of(header.cells[label]).name == "shot"
+        # Only the first shot may stand before the first station.
+        own = places.get(typed_number(row.cells[label]), label if row is rows[0] else None)
+        on_stairs += own is not None and start - own in (0, 1)
+    if on_stairs > 0.7 * len(rows):
+        return True
+    # Next to a row that heads the column x, shot_x labels its own row, and the columns are the shots.
+    labels = {heading_of(row.cell(label)).name for row in sheet.head if not is_number(row.cell(label))}
+    return heading_of(header.cells[label]).name in ("shot", "shot_x") and not labels & {"x", "geophone"}
 
 
 def read(sheet: Sheet, options: Options) -> Survey:
