@@ -1,6 +1,8 @@
 """Automatic layer assignment: which layer each first arrival travelled in."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -61,7 +63,7 @@ def _search(terms: TimeTerms, layers: int | None) -> Solution:
         sound = [found for found in settled if _is_sound(terms, found)]
         # A faint contrast that fits better is usually one refractor, cut in two where its velocity changes.
         distinct = [found for found in sound if _contrast(found) >= _LEAST_CONTRAST]
-        deeper = min(distinct or sound, key=_misfit, default=None)
+        deeper = max(distinct or sound, key=partial(_merit, terms, before=best), default=None)
         if deeper is None or not (layers or (distinct and _earns_its_place(terms, deeper, best))):
             break
         best = deeper
@@ -135,15 +137,22 @@ def _is_sound(terms: TimeTerms, solution: Solution) -> bool:
     return bool((picks[1] or terms.given.any()) and enough.all())
 
 
-def _earns_its_place(terms: TimeTerms, deeper: Solution, before: Solution) -> bool:
-    """A layer must explain what no change along the line can; the fainter its contrast, the more of it."""
-    weight = min(np.log(_contrast(deeper)) / np.log(_AMPLE_CONTRAST), 1.0)
-    # The first refractor is spared that trial, since a direct wave left so free can mimic one.
-    if len(before.velocity) > 1:
-        deeper, before = (_with_lateral_changes(terms, found, _POLISH_STIFFNESS[0]) for found in (deeper, before))
+def _merit(terms: TimeTerms, deeper: Solution, before: Solution) -> float:
+    """The share of the misfit that one more layer removes, marked down for a faint contrast."""
     floor = _MISFIT_FLOOR * terms.typical_ms
     gain = 1 - np.hypot(deeper.misfit_ms, floor) / np.hypot(before.misfit_ms, floor)
-    return bool(gain * weight >= max(_LEAST_GAIN, _CHANCE_GAIN / np.sqrt(len(terms.rows))))
+    return float(min(gain, gain * np.log(_contrast(deeper)) / np.log(_AMPLE_CONTRAST)))
+
+
+def _earns_its_place(terms: TimeTerms, deeper: Solution, before: Solution) -> bool:
+    """A layer must explain what no change along the line can."""
+    # The first refractor is spared that trial, since a direct wave left so free can mimic one.
+    if len(before.velocity) > 1:
+        deeper, before = (
+            replace(found, misfit_ms=_with_lateral_changes(terms, found, _POLISH_STIFFNESS[0]).misfit_ms)
+            for found in (deeper, before)
+        )
+    return bool(_merit(terms, deeper, before) >= max(_LEAST_GAIN, _CHANCE_GAIN / np.sqrt(len(terms.rows))))
 
 
 def _set_aside(survey: Survey) -> Iterator[str]:

@@ -13,7 +13,7 @@ from fsip.methods.trigger_errors import error_without_shifts, group_medians, tri
 from fsip.result import Picks, Result
 from fsip.survey import UNASSIGNED, Survey, group_index
 
-_FEWEST_ALIKE = 8  # picks at a geophone from one side, for their median to be its own
+_FEWEST_ALIKE = 8  # picks at a geophone from one side and one layer, for their median to be its own
 _OUTLIER_SIGMAS = 5
 _LEAST_OUTLIER = 0.05  # of the median time
 
@@ -110,8 +110,8 @@ def _spikes(survey: Survey, computed: Floats, typical_ms: float) -> tuple[Floats
     order = np.lexsort((survey.time_ms, np.abs(offset), branch))
     rows = order[survey.usable[order]]
     residual = survey.time_ms[rows] - computed[rows]
-    approach = 2 * survey.station[rows] + (offset[rows] > 0)
-    residual -= np.nan_to_num(group_medians(approach, residual, 2 * len(survey.station_x), _FEWEST_ALIKE))[approach]
+    approach = group_index(survey.station[rows], np.sign(offset[rows]), survey.layer[rows])
+    residual -= np.nan_to_num(group_medians(approach, residual, len(rows), _FEWEST_ALIKE))[approach]
     steps = np.where(np.diff(branch[rows]) == 0, np.diff(residual), np.nan)
     if np.isfinite(steps).sum() < FEWEST_PAIRS:
         return spike, np.nan
