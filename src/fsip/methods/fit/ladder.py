@@ -6,11 +6,11 @@ import numpy as np
 
 from fsip.methods.fit.descent import Descent
 from fsip.methods.fit.line import Line
-from fsip.methods.fit.section import Section
+from fsip.methods.fit.section import NO_CONTRAST, Section
 from fsip.methods.fit.starts import deepened, flat_layers, sharpened, splits, with_lateral_knots, with_local_top_layer
 
 MOST_CHOSEN_LAYERS = 5
-_WORTH_A_LAYER = 0.03  # fall in the prediction error
+_WORTH_IT = 0.03  # fall in the prediction error that pays for a layer, or for more knots
 _HEATS = ((3, 2), (2, 1))  # steps that each start is given, and how many go on
 _TOP_LAYER_STEPS = 4
 _MOST_STEPS = 25
@@ -32,13 +32,13 @@ def climb(line: Line, layers: int | None, lateral: bool, progress: Progress) -> 
         stage = "1 layer" if count == 1 else f"{count} layers"
         progress(stage)
         fitted = _uniform_fit(line, count, uniform[-1].section if count > 2 else None)
-        if may_refuse and not _is_worth_it(fitted, uniform[-1]):
+        if may_refuse and not _earns_its_layer(fitted, uniform[-1]):
             return (varied or uniform)[-1], [*uniform, fitted, *varied]
         uniform.append(_no_worse(fitted, uniform[-1], deepened) if is_free else fitted)
         if lateral:
             progress(f"{stage} with lateral changes")
             fitted = _lateral_fit(line, uniform[-1].section)
-            if may_refuse and not _is_worth_it(fitted, varied[-1]):
+            if may_refuse and not _earns_its_layer(fitted, varied[-1]):
                 return varied[-1], [*uniform, *varied, fitted]
             fitted = _no_worse(fitted, uniform[-1], with_lateral_knots)
             varied.append(_no_worse(fitted, varied[-1], deepened) if is_free else fitted)
@@ -82,9 +82,19 @@ def _best_of(line: Line, starts: list[Section]) -> Descent:
     return trials[0]
 
 
+def _earns_its_layer(richer: Descent, simpler: Descent) -> bool:
+    """The new layer must also be a layer: unlike its neighbours, and with first arrivals of its own."""
+    return bool(
+        _is_worth_it(richer, simpler)
+        and richer.section.contrasts(richer.line).min() >= NO_CONTRAST
+        and np.bincount(richer.arrivals.layer, minlength=richer.section.layers + 1)[2:].all()
+        and not _is_worse(richer, simpler)
+    )
+
+
 def _is_worth_it(richer: Descent, simpler: Descent) -> bool:
     scale = min(richer.scale, simpler.scale)
-    return richer.prediction_error(scale) < (1 - _WORTH_A_LAYER) * simpler.prediction_error(scale)
+    return richer.prediction_error(scale) < (1 - _WORTH_IT) * simpler.prediction_error(scale)
 
 
 def _no_worse(richer: Descent, simpler: Descent, enrich: Callable[[Line, Section], Section]) -> Descent:

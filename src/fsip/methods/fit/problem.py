@@ -19,6 +19,9 @@ _LOG_SLOWNESS = 1.0
 _LIMIT = 0.03
 _HELD = 1e-5
 
+# Beyond the geophones an interface runs on nearly straight. Left free, it would rise under the end shots and sink
+# under every geophone to match, which the picks cannot gainsay.
+_STIFFER_BEYOND = 10.0
 _LEAST_CONTRAST = 0.05  # of log slowness between a layer and the next
 
 
@@ -114,6 +117,8 @@ class Problem:
         ground = line.ground_at(line.node_x)
         # Scaled so that the penalty on a curve does not depend on how closely it is sampled.
         per_bend = np.sqrt(2 * line.spacing / (width[1:] + width[:-1]))
+        inner = line.node_x[1:-1]
+        per_bend[(inner <= line.sensors.x.min()) | (inner >= line.sensors.x.max())] *= _STIFFER_BEYOND
         before, after = per_bend / width[:-1], per_bend / width[1:]
         ground_bend = per_bend * np.diff(np.diff(ground) / width)
         bends = [

@@ -7,13 +7,14 @@ import numpy as np
 from fsip.arrays import Flags, Floats, Ints
 from fsip.methods.fit.descent import Descent
 from fsip.methods.fit.penalties import TRUSTED_SIGMAS
+from fsip.methods.fit.section import NO_CONTRAST
 from fsip.result import Picks, Result, Stations
 from fsip.survey import UNUSED, Survey
 
 _MOST_PATHS = 400
 _MOST_NAMED = 5
-_NO_CONTRAST = 0.07  # of log slowness
-_WEAK_CONTRAST = 0.3
+_WEAK_CONTRAST = 0.3  # of log slowness
+_FEWEST_SHOTS_FOR_LATERAL = 4
 _POOR_FIT = 3.0  # the residuals' scatter over the picks' own error
 
 
@@ -60,7 +61,7 @@ def fit_result(survey: Survey, used: Ints, best: Descent, tried: list[Descent], 
         "nodes": {"x": line.node_x, "depth_sigma": depth_sigma.T, "rays": rays.T},
         "paths": _some_paths(best),
     }
-    warnings = [*_unused(survey, used), *_wild(picks), *_doubts(best, stations)]
+    warnings = [*_unused(survey, used), *_wild(picks), *_doubts(best)]
     return Result.of("fit", survey, stations=stations, picks=picks, model=model, details=details, warnings=warnings)
 
 
@@ -105,12 +106,12 @@ def _wild(picks: Picks) -> list[str]:
     return [f"{start}: {', '.join(named)}{more}"] if named else []
 
 
-def _doubts(best: Descent, stations: Stations) -> list[str]:
+def _doubts(best: Descent) -> list[str]:
     line, said = best.line, []
     seen = np.bincount(best.arrivals.layer, minlength=best.section.layers + 1)
-    contrast = np.abs(np.diff(np.log(stations.velocity))).max(axis=0)
+    contrast = best.section.contrasts(line)
     for number in range(1, best.section.layers + 1):
-        if number > 1 and contrast[number - 2] < _NO_CONTRAST:
+        if number > 1 and contrast[number - 2] < NO_CONTRAST:
             said.append(f"layer {number} has all but the velocity of layer {number - 1}: the picks need fewer layers")
         elif not seen[number] and number not in line.velocities:
             said.append(
@@ -124,6 +125,12 @@ def _doubts(best: Descent, stations: Stations) -> list[str]:
     offsets = line.sensors.x - line.sensors.shot_x
     if best.section.layers > 1 and not (offsets.min() < 0 < offsets.max()):
         said.append("every shot is recorded in one direction, so a dip can hardly be told from a change of velocity")
+    shots = len(np.unique(line.sensors.shot_x))
+    if best.section.layers > 1 and best.section.is_lateral and shots < _FEWEST_SHOTS_FOR_LATERAL:
+        said.append(
+            f"with {shots} shot point{'s' * (shots > 1)}, a change of velocity can hardly be told from a change of "
+            "depth; sections far outside the error bars may fit as well"
+        )
     own_error = 1.0 if line.errors_given else line.reciprocal_ms
     if own_error and best.scale > _POOR_FIT * max(own_error, line.least_scale):
         source = "stated errors" if line.errors_given else "reciprocal times"

@@ -10,6 +10,7 @@ from fsip.model import Layer, Model
 
 FIRST_SMOOTHING = 10.0
 FIRST_VARIATION = 0.03
+NO_CONTRAST = 0.07  # of log slowness; with less, two layers are as good as one
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,11 @@ class Section:
     @property
     def is_lateral(self) -> bool:
         return any(len(knots) > 1 for knots in self.knot_x)
+
+    def contrasts(self, line: Line) -> Floats:
+        """Across each interface, the largest difference of log slowness anywhere along the line."""
+        pairs = zip(self.knot_x, self.log_slowness, strict=True)
+        return np.abs(np.diff([np.interp(line.node_x, x, values) for x, values in pairs], axis=0)).max(axis=1)
 
     def thickness(self, line: Line) -> Floats:
         """Of each layer but the last, at each node."""

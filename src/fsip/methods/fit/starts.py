@@ -1,5 +1,6 @@
 """Sections to start a descent from."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -29,6 +30,7 @@ def flat_layers(line: Line, layers: int) -> Section:
 
     thickness = np.zeros(layers - 1)
     intercepts = np.cumsum(-np.diff(slowness) * crossovers)
+    slowness = _increasing_velocities(slowness, line.velocities)
     for index, intercept in enumerate(intercepts):
         delay = 2 * np.sqrt(slowness[: index + 1] ** 2 - slowness[index + 1] ** 2)
         thickness[index] = max((intercept - delay[:-1] @ thickness[:index]) / delay[-1], 0.05 * crossovers[index])
@@ -53,9 +55,20 @@ def _broken_line(distance: Floats, time: Floats, weight: Floats, layers: int) ->
     drops = np.linalg.solve(gram[np.ix_(chosen, chosen)], moment[chosen])
     slowness = np.cumsum(drops[::-1])[::-1]
     slowness[0] = max(slowness[0], time[-1] / distance[-1])
-    for index in range(1, layers):
-        slowness[index] = np.clip(slowness[index], *(slowness[index - 1] / [_MOST_CONTRAST, _LEAST_CONTRAST]))
     return grid[chosen[:-1]], slowness
+
+
+def _increasing_velocities(slowness: Floats, held: Mapping[int, float]) -> Floats:
+    """With the held ones in place, as far as each layer stays faster than the one above."""
+    lawful = slowness.copy()
+    for index in range(len(lawful)):
+        if index + 1 in held:
+            lawful[index] = 1000 / held[index + 1]
+        elif index:
+            lawful[index] = max(lawful[index], lawful[index - 1] / _MOST_CONTRAST)
+        if index:
+            lawful[index] = min(lawful[index], lawful[index - 1] / _LEAST_CONTRAST)
+    return lawful
 
 
 def splits(line: Line, section: Section) -> list[Section]:
