@@ -5,8 +5,9 @@ SOURCES := pyproject.toml meson.build meson.options \
 	$(shell find fortran src reference_outputs -not -path '*/__pycache__*')
 BUILD_TOOLS := meson-python ninja 'numpy>=2'
 LINTERS := ruff mypy fortitude-lint types-tabulate types-openpyxl
+PEERS := fteikpy pygimli
 
-.PHONY: help run test test-checked lint dev clean
+.PHONY: help run test test-checked lint snapshots bench wheel dev clean
 .DELETE_ON_ERROR:
 .PRECIOUS: %/.made
 
@@ -27,6 +28,17 @@ lint: .venv/.linters ## Run ruff, mypy and fortitude
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/fortitude check fortran
+
+snapshots: .venv/.installed ## Renew the saved listings and the page of published results
+	.venv/bin/python scripts/renew_snapshots.py
+
+bench: build/bench/.installed ## Run every benchmark, beside fteikpy and pyGIMLi
+	@status=0; for name in $(filter-out benchmarks/measure.py,$(wildcard benchmarks/*.py)); do \
+		echo "== $$name"; build/bench/bin/python $$name || status=1; done; exit $$status
+
+wheel: ## Build an sdist and a wheel that needs no compiler into dist/, and try the wheel in clean environments
+	@scripts/need-gfortran
+	PYTHON=$(PYTHON) scripts/build-wheel
 
 dev: build/dev/.made ## An editable install that rebuilds on import: source build/dev/bin/activate
 	$(call install,build/dev,-e '.[test]' $(LINTERS))
@@ -55,6 +67,10 @@ install = PATH="$(CURDIR)/$(1)/bin:$$PATH" $(1)/bin/python -m pip install -q --d
 
 .venv/.linters: .venv/.installed
 	.venv/bin/python -m pip install -q --disable-pip-version-check $(LINTERS)
+	@touch $@
+
+build/bench/.installed: build/bench/.made $(SOURCES)
+	$(call install,build/bench,. $(PEERS))
 	@touch $@
 
 build/checked/.installed: build/checked/.made $(SOURCES)

@@ -13,22 +13,11 @@ from tabulate import tabulate
 import fsip
 from fsip.methods.time_terms import shot_distance
 from fsip.shipped import shipped_file
-from measure import FIELD, call_times, process_costs, python, report
+from measure import FIELD, FIELD_LINES, call_times, process_costs, python, report
 
 FIVE_LAYERS = shipped_file("thienprasert", "five-layers.dat")
 SPREAD_LENGTH = 144
 SHORT, LONG = 100, 1000  # spreads
-FIELD_LINES = (
-    "koenigsee.sgt",
-    "refrapy-1.sgt",
-    "refrapy-1.vs",
-    "refrapy-2.sgt",
-    "dry-creek-1.txt",
-    "dry-creek-2.txt",
-    "long-line.sgt",
-    "three-columns.txt",
-    "pyrefra/picks.dat",
-)
 # Two-layer time-term solutions worked out elsewhere, each with its own choice of layers for the picks.
 OUTSIDE_TIME_TERMS_MS = {"koenigsee.sgt": 0.94, "refrapy-1.sgt": 1.63}
 

@@ -10,6 +10,17 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 FIELD = Path(os.environ.get("FSIP_FIELD_DATA", ROOT.parent / "shared" / "field"))
+FIELD_LINES = (
+    "koenigsee.sgt",
+    "refrapy-1.sgt",
+    "refrapy-1.vs",
+    "refrapy-2.sgt",
+    "dry-creek-1.txt",
+    "dry-creek-2.txt",
+    "long-line.sgt",
+    "three-columns.txt",
+    "pyrefra/picks.dat",
+)
 
 # Linux carries a parent's peak memory over into its child, so a small process starts the one that is measured.
 _LAUNCHER = """

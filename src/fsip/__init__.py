@@ -5,7 +5,7 @@ only for the method it runs.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 _HOMES = {
     "InputError": "errors",
@@ -28,10 +28,55 @@ _HOMES = {
 }
 _MODULES = ("formulas", "legacy", "testing")
 
+__all__ = [
+    "InputError",
+    "Layer",
+    "Model",
+    "Result",
+    "Survey",
+    "compare",
+    "crp",
+    "dip",
+    "first_arrivals",
+    "fit",
+    "formulas",
+    "hagiwara",
+    "interpret",
+    "legacy",
+    "rays",
+    "read",
+    "read_model",
+    "read_result",
+    "testing",
+    "write",
+]
 
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f"fsip.{_HOMES[name]}"), name)
-    if name in _MODULES:
-        return import_module(f"fsip.{name}")
-    raise AttributeError(f"module 'fsip' has no attribute {name!r}")
+if TYPE_CHECKING:
+    from fsip import formulas, legacy, testing
+    from fsip.errors import InputError
+    from fsip.formats import read
+    from fsip.formats.model_file import read_model
+    from fsip.formats.result_file import read_result
+    from fsip.formats.writing import write
+    from fsip.methods.crp import crp
+    from fsip.methods.dip import dip
+    from fsip.methods.first_arrivals import first_arrivals
+    from fsip.methods.fit import fit
+    from fsip.methods.fsip1 import interpret
+    from fsip.methods.hagiwara import hagiwara
+    from fsip.methods.rays import rays
+    from fsip.model import Layer, Model
+    from fsip.result import Result
+    from fsip.survey import Survey
+    from fsip.verify.compare import compare
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name in _HOMES:
+            return getattr(import_module(f"fsip.{_HOMES[name]}"), name)
+        if name in _MODULES:
+            return import_module(f"fsip.{name}")
+        raise AttributeError(f"module 'fsip' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return list(__all__)
