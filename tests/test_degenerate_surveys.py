@@ -24,6 +24,7 @@ COMMANDS = {
     "crp": ["", "--v1 500", "--v1 500 --window 4,2,2", "--legacy --window 4,2,2", "--conventional"],
     "hagiwara": ["", "--v1 500", "--xy 5"],
     "dip": [""],
+    "fit": ["", "--layers 1", "--layers 2", "--layers 2 --v1 500", "--layers 3", "--layers 2 --lateral"],
     "forward model.json": ["--like"],
 }
 METHODS = {
@@ -31,6 +32,7 @@ METHODS = {
     "crp": fsip.crp,
     "hagiwara": fsip.hagiwara,
     "dip": fsip.dip,
+    "fit": lambda survey: fsip.fit(survey, layers=2, lateral=len(survey) % 2 == 1),
     "first_arrivals": lambda survey: fsip.first_arrivals(MODEL, survey),
 }
 
