@@ -73,6 +73,7 @@ def test_the_files_beside_pyrefra_picks_are_inputs(cli, name):
 def test_a_model_is_an_input(cli, data):
     shutil.copy(data / "model1.model.json", "model.json")
     assert "is an input" in cli("forward", "model.json", "--like", "line.dat", "--json", "model.json").err
+    assert "is an input" in cli("fit", "line.dat", "--start", "model.json", "--json", "model.json").err
     assert "is an input" in cli("rays", "model.json", "--json", "model.json").err
 
 

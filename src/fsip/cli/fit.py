@@ -12,7 +12,7 @@ from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING
 
-from fsip.cli.batch import add_batch_options, run_batch
+from fsip.cli.batch import add_batch_options, expand_patterns, run_batch
 from fsip.cli.inputs import add_input_options, input_paths, read_survey
 from fsip.cli.outputs import add_output_options, check_outputs, deliver, warn
 from fsip.cli.parser import numbers, positive, whole
@@ -60,6 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.overlay_fsip1 and args.plot is None and args.out is None:
         raise InputError("found --overlay-fsip1 with no figure to draw it in, expected --plot or --out too")
+    args.files = expand_patterns(args.files)
     if len(args.files) > 1 or args.out is not None:
         return run_batch(args, fit_file)
     inputs = input_paths(args.files[0], args)
