@@ -14,8 +14,6 @@ import sys
 from pygimli.physics import traveltime
 traveltime.TravelTimeManager(traveltime.load(sys.argv[1])).invert()
 """
-    "import sys; from pygimli.physics import traveltime as t; t.TravelTimeManager(t.load(sys.argv[1])).invert()"
-)
 FOLDS = 4
 
 
