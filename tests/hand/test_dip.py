@@ -101,6 +101,12 @@ def test_v1_too_high_for_the_picks(data):
         fsip.dip(fsip.read(data / "model1.csv"), v1=8000)
 
 
+def test_flags_for_a_file_are_refused_without_one(cli):
+    run = cli("dip", "--v1", "500", "--down", "1500,20", "--up", "3000,40", "--time-unit", "s")
+    assert run.status == 2
+    assert "expected FILE" in run.err
+
+
 def test_command_shows_the_working(cli, tmp_path):
     run = cli("dip", shipped_file("okocha-ofomola", "dipping-bed.csv"), "--plot", tmp_path / "dip.png")
     for words in ("(EQ. 15)", "(EQ. 21)", "8.00 DEGREES, DEEPENING TOWARD GREATER X", "5.00 M VERTICAL, 4.95 M PERP"):

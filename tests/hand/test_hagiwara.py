@@ -89,6 +89,12 @@ def test_xy_is_not_misled_by_uneven_ground(shoot):
     assert fsip.hagiwara(survey, xy="auto").details["xy"] == pytest.approx(27, abs=8)
 
 
+def test_a_short_reach_of_the_lower_refractor_is_pointed_out():
+    toki = fsip.read(shipped_file("syed-hirasawa", "toki-like.csv"))
+    assert "layer 3 reaches 25 of 69 geophones" in " ".join(fsip.hagiwara(toki).warnings)
+    assert "layer 3 reaches" not in " ".join(fsip.hagiwara(toki, layers=3).warnings)
+
+
 def test_takes_the_upper_refractor_when_the_lower_has_no_overlap(shoot):
     survey, _ = shoot([(LEVEL, 600), ([[0, -4]], 2400), ([[0, -40]], 5000)], [0, 200], X)
     result = fsip.hagiwara(survey)

@@ -55,8 +55,8 @@ def test_noise_and_one_way_rolling_spreads(data, name):
 
 @pytest.mark.parametrize(
     ("top", "refractor"),
-    [([[40, 520], [60, 700]], 2400), (600, [[40, 2000], [60, 2900]])],
-    ids=["in the top layer", "in the refractor"],
+    [([[40, 520], [60, 700]], 2400), (600, [[40, 2000], [60, 2900]]), (600, [[50, 1600], [50, 4000]])],
+    ids=["in the top layer", "in the refractor", "at a vertical contact"],
 )
 def test_a_velocity_that_changes_along_the_line_is_not_another_layer(top, refractor):
     model = fsip.Model([fsip.Layer([[0, 0]], top), fsip.Layer([[0, -5], [100, -7]], refractor)])

@@ -134,6 +134,21 @@ def test_layers_are_written_only_on_request(cli, data, tmp_path, suffix):
     assert set(fsip.read(assigned).layer) == {1, 2}
 
 
+def test_layers_can_be_written_edited_and_run_again(cli, data, tmp_path):
+    path = tmp_path / "layers.csv"
+    first = cli("picks", data / "noisy1.csv", "--assign", "--out", path, "--json", "-").json["picks"]
+    header, *rows = (line.split(",") for line in path.read_text().splitlines() if "," in line)
+    edits = {10: "0", 11: "1", 12: ""}
+    for row, layer in edits.items():
+        rows[row][header.index("layer")] = layer
+    path.write_text("\n".join(",".join(row) for row in [header, *rows]))
+    expected = [pick["layer"] for pick in first]
+    assert expected[10:13] == [2, 2, 2]
+    expected[10:12] = [0, 1]
+    for command in (["picks", path], [path]):
+        assert [pick["layer"] for pick in cli(*command, "--json", "-").json["picks"]] == expected
+
+
 def test_command_refusals(cli, data, tmp_path):
     source = tmp_path / "line.csv"
     source.write_bytes((data / "model1.csv").read_bytes())

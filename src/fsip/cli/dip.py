@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from fsip.cli.inputs import add_input_options, input_paths, read_survey
 from fsip.cli.outputs import add_output_options, check_outputs, deliver
 from fsip.cli.parser import not_negative, number, numbers, positive, whole
+from fsip.errors import InputError
 from fsip.methods.dip import dip
 from fsip.report.dip_listing import dip_listing
 from fsip.survey import MOST_LAYERS
@@ -33,6 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.file is None and (args.topography or args.time_unit):
+        raise InputError("found --topography or --time-unit, expected FILE for them to apply to")
     inputs = [] if args.file is None else input_paths(args.file, args)
     check_outputs(args, inputs)
     result = dip(

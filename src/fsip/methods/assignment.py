@@ -21,7 +21,8 @@ _SAMPLE_PICKS = 15_000
 _STRETCHES = 5
 # Stiff terms tell rival assignments apart best; loose ones then place the breaks under dip and structure.
 _SEARCH_STIFFNESS = (100.0, 20.0, 5.0)
-_POLISH_STIFFNESS = (1.0, 0.1, 0.01)
+_LOOSE_STIFFNESS = (1.0, 0.1, 0.01)
+_LOW_FOLD = 3  # so few picks at a geophone can always be fitted by a loose term for each direction
 # Most methods give a layer one velocity, so breaks that need it to change must fit this much better.
 _LATERAL_SHARE = 0.7
 
@@ -82,24 +83,22 @@ def _from_sample(survey: Survey, terms: TimeTerms, layers: int | None) -> Soluti
     return terms.settle(np.round(guess).astype(np.int64), count, _SEARCH_STIFFNESS[-1:])
 
 
-def _polished(terms: TimeTerms, best: Solution) -> Solution:
+def _polished(terms: TimeTerms, found: Solution) -> Solution:
+    plain = _loosened(terms, found, lateral=False)
+    if terms.fold <= _LOW_FOLD:
+        return plain
+    lateral = _loosened(terms, found, lateral=True)
+    return lateral if lateral.misfit_ms < _LATERAL_SHARE * plain.misfit_ms else plain
+
+
+def _loosened(terms: TimeTerms, best: Solution, lateral: bool) -> Solution:
     """Loosen the terms once, and further while their stiffness, not noise, is what keeps the misfit up."""
-    for step, stiffness in enumerate(_POLISH_STIFFNESS):
-        looser = terms.settle(best.layer, len(best.velocity), [stiffness])
-        # Two shots can always be fitted by a term for each direction, so that would prove nothing.
-        if terms.fold > 2:
-            lateral = _with_lateral_changes(terms, best, stiffness)
-            looser = lateral if lateral.misfit_ms < _LATERAL_SHARE * looser.misfit_ms else looser
-        if not _is_sound(terms, looser) or (step and looser.misfit_ms > best.misfit_ms / 2):
+    for step, stiffness in enumerate(_LOOSE_STIFFNESS[: 1 if lateral and terms.fold <= _LOW_FOLD else None]):
+        looser = terms.settle(best.layer, len(best.velocity), [stiffness], lateral)
+        if not _is_sound(terms, looser) or looser.misfit_ms > best.misfit_ms / (2 if step else 1):
             break
         best = looser
     return best
-
-
-def _with_lateral_changes(terms: TimeTerms, solution: Solution, stiffness: float) -> Solution:
-    """Settled again with velocities that change along the line, unless that loses a layer or fits worse."""
-    lateral = terms.settle(solution.layer, len(solution.velocity), [stiffness], lateral=True)
-    return min(solution, lateral, key=_misfit) if _is_sound(terms, lateral) else solution
 
 
 def _misfit(solution: Solution) -> float:
@@ -149,8 +148,7 @@ def _earns_its_place(terms: TimeTerms, deeper: Solution, before: Solution) -> bo
     # The first refractor is spared that trial, since a direct wave left so free can mimic one.
     if len(before.velocity) > 1:
         deeper, before = (
-            replace(found, misfit_ms=_with_lateral_changes(terms, found, _POLISH_STIFFNESS[0]).misfit_ms)
-            for found in (deeper, before)
+            replace(found, misfit_ms=_loosened(terms, found, lateral=True).misfit_ms) for found in (deeper, before)
         )
     return bool(_merit(terms, deeper, before) >= max(_LEAST_GAIN, _CHANCE_GAIN / np.sqrt(len(terms.rows))))
 

@@ -81,6 +81,11 @@ def hagiwara(
         chosen, details = pair.choose_xy() if distance is None else (float(distance[0]), {})
         analysis = pair.analyse(chosen, breaks)
         doubts = list(_doubts(analysis.reciprocal, survey, named=shots is not None))
+        if layers is None and refractor == 3 and 2 * (reached := len(analysis.readings.x)) < len(survey.station_x):
+            doubts.append(
+                f"layer 3 reaches {reached} of {len(survey.station_x)} geophones from both shots; "
+                "--layers 2 reads the line as two layers"
+            )
         if weathering_velocity is None and (v1 is None or refractor == 3):
             doubts += reversed_pair.uneven_top_layer(assigned, direct)
         return build_result(assigned, analysis, details | {"v1_given": v1 is not None}, doubts)

@@ -104,7 +104,7 @@ def build_result(survey: Survey, analysis: Analysis, details: dict[str, Any], do
         limit = "ground" if cover.weathering is None else "base of the weathering"
         warnings.append(
             f"at {shallow} of {len(readings.x)} geophones the times put the refractor above the {limit}, and it was "
-            "set there; check the reciprocal time"
+            f"set there; check the reciprocal time{'' if cover.weathering is None else ' and the weathering'}"
         )
     return Result.of(
         "hagiwara",

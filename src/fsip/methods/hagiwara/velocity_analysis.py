@@ -67,8 +67,8 @@ def fit_segments(readings: Readings, breaks: Floats, v1: float) -> list[Segment]
         inside = (x >= first) & (x <= last)
         if inside.sum() < 2:
             raise InputError(
-                f"found {inside.sum()} geophones in the segment from x = {first:g} to {last:g}, expected at least "
-                f"2; the breaks must lie inside the overlap, x = {x[0]:g} to {x[-1]:g}"
+                f"the segment from x = {first:g} to {last:g} holds {inside.sum()} of the 2 geophones that a slope "
+                f"needs; the breaks must lie inside the overlap, x = {x[0]:g} to {x[-1]:g}"
             )
         line = fit_line(x[inside], time[inside])
         if not 1000 / LARGEST_VALUE < line.slope < 1000 / v1 * (1 - 1e-9):
