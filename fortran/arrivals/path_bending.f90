@@ -4,7 +4,7 @@ module path_bending
   use path_polish, only: polish_room, polish
   use path_rails, only: place_on_wall
   use polyline, only: last_at_or_before
-  use section_mesh, only: mesh_type, no_wall
+  use section_mesh, only: mesh_type, no_wall, sharp_wall
   use taut_path, only: ray_path, path_point, append, swap, contact, fixed, on_boundary, on_wall, on_level
   implicit none (type, external)
   private
@@ -84,12 +84,17 @@ contains
 
     type(path_point) :: point
     integer :: c
-    real(wp) :: share, margin
+    real(wp) :: share, margin, turned
 
     if (from%strip == to%strip) return
     margin = 2e-3_wp * mesh%settings%spacing / from%length
+    turned = 0
     do c = from%strip, to%strip, merge(1, -1, to%strip > from%strip)
       if (mesh%wall(c, from%layer) == no_wall) cycle
+      ! A change of velocity turns a ray by the tangent of its slope, so a level one needs few of the walls.
+      turned = turned + abs(from%direction(2))
+      if (turned < abs(from%direction(1)) / 2 .and. mesh%wall(c, from%layer) /= sharp_wall) cycle
+      turned = 0
       share = (mesh%x(c) - from%x) / (to%x - from%x)
       if (share <= margin .or. share >= 1 - margin) cycle
       point = path_point(mesh%x(c), 0, c, on_wall, 0, from%layer)

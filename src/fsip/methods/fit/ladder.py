@@ -10,11 +10,14 @@ from fsip.methods.fit.section import NO_CONTRAST, Section
 from fsip.methods.fit.starts import deepened, flat_layers, sharpened, splits, with_lateral_knots, with_local_top_layer
 
 MOST_CHOSEN_LAYERS = 5
-_WORTH_IT = 0.03  # fall in the prediction error that pays for a layer, or for more knots
+# Falls in the prediction error. A real step in velocity pays well; a sliver under one bad shot pays a little.
+_WORTH_A_LAYER = 0.03
+_WORTH_SHARPENING = 0.1
 _HEATS = ((3, 2), (2, 1))  # steps that each start is given, and how many go on
 _TOP_LAYER_STEPS = 4
 _MOST_STEPS = 25
 _MOST_SHARPENINGS = 4
+_SHARPENING_STEPS = 3
 _CLOSE_CALL = 0.03  # quick times are not trusted to rank misfits that are nearer than this
 _BLUNDER_SIGMAS = 8.0
 
@@ -53,10 +56,10 @@ def settle(descent: Descent) -> Descent:
         sharper = sharpened(line, descent.section)
         if sharper is None:
             break
-        trial = Descent(line, sharper).run(_MOST_STEPS)
-        if not _is_worth_it(trial, descent):
+        trial = Descent(line, sharper).run(_SHARPENING_STEPS)
+        if not _is_worth_it(trial, descent, _WORTH_SHARPENING):
             break
-        descent = trial
+        descent = trial.run(_MOST_STEPS)
     return descent
 
 
@@ -85,16 +88,16 @@ def _best_of(line: Line, starts: list[Section]) -> Descent:
 def _earns_its_layer(richer: Descent, simpler: Descent) -> bool:
     """The new layer must also be a layer: unlike its neighbours, and with first arrivals of its own."""
     return bool(
-        _is_worth_it(richer, simpler)
+        _is_worth_it(richer, simpler, _WORTH_A_LAYER)
         and richer.section.contrasts(richer.line).min() >= NO_CONTRAST
         and np.bincount(richer.arrivals.layer, minlength=richer.section.layers + 1)[2:].all()
         and not _is_worse(richer, simpler)
     )
 
 
-def _is_worth_it(richer: Descent, simpler: Descent) -> bool:
+def _is_worth_it(richer: Descent, simpler: Descent, fall: float) -> bool:
     scale = min(richer.scale, simpler.scale)
-    return richer.prediction_error(scale) < (1 - _WORTH_IT) * simpler.prediction_error(scale)
+    return richer.prediction_error(scale) < (1 - fall) * simpler.prediction_error(scale)
 
 
 def _no_worse(richer: Descent, simpler: Descent, enrich: Callable[[Line, Section], Section]) -> Descent:
