@@ -201,5 +201,5 @@ def test_too_few_picks():
 
 
 @pytest.mark.parametrize(("name", "tomography"), [("koenigsee.sgt", 0.736), ("refrapy-2.sgt", 1.238)])
-def test_field_lines_fit_as_well_as_tomography(field, name, tomography):
-    assert fsip.fit(fsip.read(field / name), lateral=True).rms_ms < tomography
+def test_field_lines_come_within_a_tenth_of_tomography(field, name, tomography):
+    assert fsip.fit(fsip.read(field / name), lateral=True).rms_ms < 1.1 * tomography

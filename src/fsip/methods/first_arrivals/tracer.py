@@ -17,6 +17,7 @@ from fsip.survey import group_index
 MOST_POSITIONS_IN_REACH = 20_000
 _PICKS_WORTH_A_THREAD = 250
 _MOST_THREADS = 8
+_AMPLE_ROOM = 4_000_000
 Indices = NDArray[np.int32]
 
 
@@ -83,7 +84,9 @@ class Tracer:
         self._shot, self._geophone = (part[self._order].astype(np.int32) + 1 for part in np.split(sensor, 2))
         self._across = np.asarray(sensors.across, dtype=float)[self._order]
         self._shares = _share_among_threads(self._shot)
-        self._room = [24, 24]  # for each pick: points of its path, and derivatives
+        # For a share's path points and derivatives. Too little room means tracing twice, so the first guess is ample.
+        each = 24 if all(len(knots) == 1 for knots in knot_x) else max(24, min(160, _AMPLE_ROOM // count))
+        self._rooms = {share.start: [each * (share.stop - share.start)] * 2 for share in self._shares}
 
     def trace(self, top_z: Floats, slowness: Floats, *, paths: bool = False, derivatives: bool = False) -> Arrivals:
         """`top_z` and `slowness` (ms per unit length) run through all the layers, in the order of their x."""
@@ -98,8 +101,7 @@ class Tracer:
         return Arrivals(self._unsorted(time), layer, path_rows, self._rows(row_end, parameter, value))
 
     def _trace(self, share: slice, top_z: Floats, slowness: Floats, wanted: tuple[bool, bool]) -> list[NDArray[Any]]:
-        picks = share.stop - share.start
-        rooms = [picks * room * want for room, want in zip(self._room, wanted, strict=True)]
+        rooms = [room * want for room, want in zip(self._rooms[share.start], wanted, strict=True)]
         while True:
             *arrays, status = _core.arrivals_bridge.trace(
                 *rooms,
@@ -111,10 +113,12 @@ class Tracer:
             if status:
                 raise InputError("the model has too many points within a shot's reach to be searched; thin them out")
             needed = [int(arrays[2][-1]), int(arrays[6][-1])]
+            self._rooms[share.start] = [
+                2 * need or room for need, room in zip(needed, self._rooms[share.start], strict=True)
+            ]
             if all(need <= room for need, room in zip(needed, rooms, strict=True)):
                 return arrays
             rooms = needed
-            self._room = [max(room, 2 * need // picks) for room, need in zip(self._room, needed, strict=True)]
 
     def _rows(self, ends: Sequence[Indices], *columns: Sequence[NDArray[Any]]) -> Rows:
         sizes = [int(end[-1]) for end in ends]
