@@ -12,11 +12,13 @@ contains
     real(wp), intent(inout), contiguous :: band(0:, :)
 
     integer :: column, k, i, reach
-    real(wp) :: multiple
+    real(wp) :: multiple, least_pivot(size(band, 2))
 
+    ! A smaller pivot is rounding error, and dividing by it would overflow.
+    least_pivot = max(1e-12_wp * band(0, :), tiny(1.0_wp))
     do column = 1, size(band, 2)
       reach = min(ubound(band, 1), size(band, 2) - column)
-      band(0, column) = sqrt(max(band(0, column), tiny(1.0_wp)))
+      band(0, column) = sqrt(max(band(0, column), least_pivot(column)))
       band(1:reach, column) = band(1:reach, column) / band(0, column)
       do k = 1, reach
         multiple = band(k, column)

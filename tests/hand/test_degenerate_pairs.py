@@ -1,7 +1,7 @@
 """Whatever the survey, the pick checks and the hand methods give a result that can be reported, or our own error."""
 
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import fsip
@@ -39,6 +39,7 @@ def odd_survey(random):
 
 
 @settings(max_examples=80)
+@example(3559602)  # weights so uneven that the time terms' matrix is singular
 @given(st.integers(0, 2**32))
 def test_only_a_result_or_our_own_error(seed):
     random = np.random.default_rng(seed)

@@ -75,6 +75,13 @@ def test_with_few_shots_the_direct_wave_shows_a_late_trigger(shots):
     assert "earlier than a direct wave" in " ".join(result.warnings)
 
 
+def test_a_flagged_shot_does_not_swell_the_pick_error():
+    survey = line(np.arange(0, 241, 60), 0.3)
+    details = check_picks(survey.replace(time_ms=survey.time_ms - 6 * (survey.shot == 2))).details
+    assert details["shots"]["shifted"].tolist() == [False, False, True, False, False]
+    assert details["pick_error_ms"] < 0.6
+
+
 def test_pick_error_is_given_with_and_without_the_shots_own_shifts():
     survey = line(np.arange(0, 240, 10), 0.5)
     shifts = np.random.default_rng(2).normal(0, 1.2, 24)

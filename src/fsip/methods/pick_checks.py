@@ -34,7 +34,7 @@ def check_picks(survey: Survey, *, layers: int | None = None) -> Result:
         "layers": _layer_table(ranked, velocity),
         "reciprocal": {name: getattr(pairs, name) for name in ("a_x", "b_x", "forward_ms", "reverse_ms")}
         | {"mismatch_ms": pairs.mismatch_ms},
-        "pick_error_ms": pick_error_ms(ranked),
+        "pick_error_ms": _pick_error(ranked, shots["shifted"]),
         "pick_error_without_shifts_ms": error_without_shifts(pairs, shots["shift_ms"]),
     }
     automatic = used & (survey.layer == UNASSIGNED)
@@ -51,6 +51,12 @@ def _time_term_fit(survey: Survey) -> tuple[Floats, Floats]:
     solution = terms.settle(terms.given, int(terms.given.max()))
     computed[terms.rows] = solution.computed_ms
     return solution.velocity, computed
+
+
+def _pick_error(survey: Survey, shifted: Flags) -> float | None:
+    """Without the shots that are flagged."""
+    sound = ~shifted[survey.shot]
+    return pick_error_ms(survey.select(sound)) if sound.any() else None
 
 
 def _shot_table(survey: Survey) -> dict[str, Any]:

@@ -87,6 +87,8 @@ def _reciprocal_times(listing: Listing, details: Mapping[str, Any], unit: str) -
         listing.text("NO TWO SHOTS HAVE PICKS AT EACH OTHER'S POSITIONS, SO THE PICK ERROR CANNOT BE MEASURED.")
         return
     implied = "TOO FEW TO GIVE THE PICK ERROR" if error is None else f"THEY IMPLY A PICK ERROR OF {error:.2f} MS"
+    if error is not None and details["shots"]["shifted"].any():
+        implied += " WITHOUT THE SHOTS MARKED *"
     if (rest := details["pick_error_without_shifts_ms"]) is not None and error is not None and rest < error:
         implied += f", OR {rest:.2f} MS WITH EVERY SHOT'S SHIFT TAKEN OFF"
     listing.text(
