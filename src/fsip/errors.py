@@ -29,7 +29,7 @@ class InputError(ValueError):
         return InputError(self.message, self.source or source, self.line, self.columns, self.text)
 
     def __str__(self) -> str:
-        place = [self.source] if self.source else []
+        place = [printable(self.source)] if self.source else []
         if self.line:
             place.append(f"line {self.line}")
         if self.columns:

@@ -44,6 +44,11 @@ def test_a_result_serves_as_a_model(cli, model, tmp_path):
     assert fsip.read_model(tmp_path / "result.json").depth_at([3]).tolist() == [[8]]
 
 
+def test_a_result_in_feet_keeps_its_unit(cli, model, tmp_path):
+    assert cli("forward", model, *LINE, "--unit", "ft", "--json", tmp_path / "result.json").status == 0
+    assert cli("forward", tmp_path / "result.json", *LINE, "--json", "-").json["unit"] == "ft"
+
+
 def test_listing_table_and_figure(cli, data, tmp_path):
     outputs = ["--plot", tmp_path / "rays.png", "--csv", tmp_path / "times.csv"]
     run = cli("forward", data / "model5.model.json", "--like", data / "model5.csv", *outputs)
@@ -60,8 +65,8 @@ def test_listing_table_and_figure(cli, data, tmp_path):
         ({"top": [[9, -5], [3, -5]], "velocity": 900}, "layer 2: top, point 2: x goes backward, from 9 to 3"),
         ({"top": [[0, -5]], "velocity": 0}, "layer 2: velocity: found 0"),
         ({"top": [[0, -5]], "velocity": [[0, 900], [40, -1]]}, "layer 2: velocity at x = 40: found -1"),
-        ({"top": [[0, "5"]], "velocity": 900}, "layer 2: top, point 1: found [0, '5']"),
-        ({"top": [[0, -5]], "speed": 900}, "layer 2: found the keys ['top', 'speed']"),
+        ({"top": [[0, "5"]], "velocity": 900}, 'layer 2: top, point 1: found [0, "5"]'),
+        ({"top": [[0, -5]], "speed": 900}, 'layer 2: found the keys ["top", "speed"]'),
     ],
 )
 def test_a_bad_model_is_refused_with_the_layer_and_the_place(cli, model, second, said):

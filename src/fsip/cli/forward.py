@@ -13,7 +13,7 @@ from fsip.cli.inputs import add_input_options, input_paths, read_survey
 from fsip.cli.outputs import add_output_options, check_outputs, deliver
 from fsip.cli.parser import not_negative, number, positive, whole
 from fsip.errors import InputError
-from fsip.formats.model_file import read_model
+from fsip.formats.model_file import read_model, stated_unit
 from fsip.formats.result_table import picks_to_csv
 from fsip.methods.first_arrivals import first_arrivals
 from fsip.methods.first_arrivals.synthetic import lay_out, synthetic_picks
@@ -89,7 +89,7 @@ def _survey(model: Model, args: argparse.Namespace) -> Survey:
     if args.topography or args.time_unit:
         raise InputError("found --topography or --time-unit, expected them only with --like")
     survey = lay_out(model, args.shots, args.geophones, shot_depth=args.shot_depth or 0.0, max_offset=args.max_offset)
-    return survey.replace(unit=args.unit or "m", title=Path(args.model).name)
+    return survey.replace(unit=args.unit or stated_unit(args.model), title=Path(args.model).name)
 
 
 def _step(text: str) -> float:

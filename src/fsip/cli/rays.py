@@ -8,13 +8,12 @@ headwave     head waves, by Kunar's grazing test and criterion
 import argparse
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fsip.cli import parser as kinds
 from fsip.cli.outputs import add_output_options, check_outputs, deliver
 from fsip.errors import InputError
-from fsip.formats.json_text import read_json
-from fsip.formats.model_file import read_model
+from fsip.formats.model_file import read_model, stated_unit
 from fsip.methods.rays import rays
 from fsip.methods.rays.tracing import PROGRAMS
 from fsip.report.rays_listing import rays_listing
@@ -47,18 +46,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     check_outputs(args, [args.model])
     model = read_model(args.model)
-    settings = _unit_of(args.model) | {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
+    settings = {name: value for name in _SETTINGS if (value := getattr(args, name)) is not None}
+    settings.setdefault("unit", stated_unit(args.model))
     try:
         result = replace(rays(model, program=args.program or PROGRAMS, **settings), title=Path(args.model).name)
     except InputError as error:
         raise error.within(args.model) from None
     return deliver(args, result, [args.model], listing=lambda: rays_listing(result), figure=lambda: _figure(result))
-
-
-def _unit_of(path: str) -> dict[str, Any]:
-    """A result file names its unit. A pipe cannot be read twice."""
-    unit = read_json(path, "a model").get("unit") if Path(path).is_file() else None
-    return {"unit": unit} if unit in UNITS else {}
 
 
 def _programs(text: str) -> list[str]:

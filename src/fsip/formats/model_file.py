@@ -1,6 +1,7 @@
 """The model file: JSON with a list of layers."""
 
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from fsip.errors import InputError
 from fsip.formats.json_text import check_version, is_json_number, plain, read_json, shown
 from fsip.model import Layer, Model
+from fsip.survey import UNITS
 
 _EXPECTED = 'a model such as {"layers": [{"top": [[0, 0]], "velocity": 500}]}, or a result file'
 _REMARKS = ("name", "note")
@@ -26,6 +28,12 @@ def read_model(path: str | PathLike[str]) -> Model:
         raise InputError(f"found {found}, expected {_EXPECTED}")
     except InputError as error:
         raise error.within(str(path)) from None
+
+
+def stated_unit(path: str | PathLike[str]) -> str:
+    """A result file names its unit; otherwise it is metres. A pipe cannot be read a second time."""
+    unit = read_json(path, _EXPECTED).get("unit") if Path(path).is_file() else None
+    return unit if unit in UNITS else "m"
 
 
 def model_from_json(document: Any) -> Model:
