@@ -5,7 +5,8 @@ SOURCES := pyproject.toml meson.build meson.options \
 	$(shell find fortran src reference_outputs -not -path '*/__pycache__*')
 BUILD_TOOLS := meson-python ninja 'numpy>=2'
 LINTERS := ruff mypy fortitude-lint types-tabulate types-openpyxl
-PEERS := fteikpy pygimli
+# fteikpy needs scipy, and does not say so.
+PEERS := fteikpy scipy pygimli
 
 .PHONY: help run test test-checked lint snapshots bench wheel dev clean
 .DELETE_ON_ERROR:
