@@ -174,3 +174,11 @@ def test_result_pickles(noisy):
 def test_refuses_a_bad_count(noisy, layers):
     with pytest.raises(InputError, match="layers"):
         assign_layers(noisy, layers=layers)
+
+
+def test_a_shot_off_the_end_keeps_its_middle_layer(data):
+    examples = data.parent.parent / "examples"
+    survey = fsip.read(examples / "line.sgt")
+    true = fsip.first_arrivals(fsip.read_model(examples / "line.model.json"), survey).picks.layer
+    first_shot = survey.shot_x == survey.shot_x.min()
+    assert np.sum((assign_layers(survey).layer != true)[first_shot]) <= 1

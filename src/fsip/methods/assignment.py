@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from fsip.arrays import Ints, require_whole
+from fsip.arrays import Floats, Ints, require_whole
 from fsip.methods.time_terms import Solution, TimeTerms
 from fsip.survey import MOST_LAYERS, UNASSIGNED, UNUSED, Survey
 
@@ -78,13 +78,22 @@ def _from_sample(survey: Survey, terms: TimeTerms, layers: int | None) -> Soluti
     branches = terms.branch[starts[:, None] + np.arange(width)]
     chosen = np.isin(terms.branch, branches)
     sample = _search(TimeTerms(survey.select(terms.rows[chosen])), layers)
-    guess = np.interp(terms.distance, np.sort(terms.distance[chosen]), np.sort(sample.layer))
+    guess = _typical_layers(terms.distance, terms.distance[chosen], sample.layer)
     count = max(len(sample.velocity), int(terms.given.max()))
-    return terms.settle(np.round(guess).astype(np.int64), count, _SEARCH_STIFFNESS[-1:])
+    return terms.settle(guess, count, _SEARCH_STIFFNESS[-1:])
+
+
+def _typical_layers(distance: Floats, known_distance: Floats, known_layer: Ints) -> Ints:
+    return np.round(np.interp(distance, np.sort(known_distance), np.sort(known_layer))).astype(np.int64)
 
 
 def _polished(terms: TimeTerms, found: Solution) -> Solution:
+    # Stiff terms can hand all of an end shot to one layer, whose delay there then bends to keep it.
+    even = _typical_layers(terms.distance, terms.distance, found.layer)
+    again = terms.settle(even, len(found.velocity), _LOOSE_STIFFNESS[:1])
     plain = _loosened(terms, found, lateral=False)
+    if _is_sound(terms, again) and again.misfit_ms < plain.misfit_ms:
+        found, plain = again, _loosened(terms, again, lateral=False)
     if terms.fold <= _LOW_FOLD:
         return plain
     lateral = _loosened(terms, found, lateral=True)
