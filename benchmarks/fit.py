@@ -1,6 +1,7 @@
 """The fit on real lines: time and memory beside pyGIMLi, time for each pick, and the misfit on shots left out."""
 
 import sys
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,7 @@ from pygimli.physics import traveltime
 traveltime.TravelTimeManager(traveltime.load(sys.argv[1])).invert()
 """
 FOLDS = 4
+METHODS = {"FSIP1": fsip.interpret, "fit": fsip.fit, "lateral": partial(fsip.fit, lateral=True)}
 
 
 def beside_pygimli() -> bool:
@@ -41,12 +43,12 @@ def long_line() -> bool:
     return all(held)
 
 
-def left_out_misfit(survey: fsip.Survey, layers: int, lateral: bool) -> float:
-    """Each inner shot is predicted by a fit that never saw it. The end shots stay, or it would be extrapolation."""
+def left_out_misfit(survey: fsip.Survey, method: Callable[[fsip.Survey], fsip.Result]) -> float:
+    """Each inner shot is predicted by a section that never saw it. The end shots stay, or it would be extrapolation."""
     shots, residuals = np.unique(survey.shot_x), []
     for fold in range(1, min(FOLDS, len(shots) - 2) + 1):
         out = np.isin(survey.shot_x, shots[fold:-1:FOLDS])
-        model = fsip.fit(survey.replace(layer=np.where(out, 0, -1)), layers=layers, lateral=lateral).model
+        model = method(survey.replace(layer=np.where(out, 0, -1))).model
         ground, unseen = model.layers[0].elevation_at, survey.select(out)
         unseen = unseen.replace(z=ground(unseen.x), shot_z=ground(unseen.shot_x))
         residuals += list(fsip.first_arrivals(model, unseen, paths=False).picks.residual_ms)
@@ -59,12 +61,12 @@ def field_misfits() -> None:
         survey = fsip.read(FIELD / name)
         survey = survey.select(survey.usable)
         row = [name, len(np.unique(survey.shot_x))]
-        for lateral in (False, True):
-            result = fsip.fit(survey, lateral=lateral)
+        for method in METHODS.values():
+            result = method(survey)
             layers = len(result.model.layers)
-            row += [layers, result.rms_ms, left_out_misfit(survey, layers, lateral)]
+            row += [layers, result.rms_ms, left_out_misfit(survey, partial(method, layers=layers))]
         rows.append(row)
-    headers = [f"{kind}\n{what}" for kind in ("uniform", "lateral") for what in ("layers", "misfit", "left out")]
+    headers = [f"{kind}\n{what}" for kind in METHODS for what in ("layers", "misfit", "left out")]
     print(tabulate(rows, ["misfit, ms", "shots", *headers], floatfmt=".2f"))
 
 

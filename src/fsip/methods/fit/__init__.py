@@ -16,7 +16,7 @@ from fsip.result import Result
 from fsip.survey import Survey
 
 MOST_LAYERS = 10
-SMOOTHING_RANGE = (0.01, 1e5)
+_SMOOTHING_RANGE = (0.01, 1e5)
 
 
 def fit(
@@ -77,7 +77,7 @@ def _layers_of(start: Model, layers: int | None) -> int:
 
 
 def _checked_smoothing(smoothing: float) -> float:
-    value, (least, most) = require_positive(smoothing, "smoothing"), SMOOTHING_RANGE
+    value, (least, most) = require_positive(smoothing, "smoothing"), _SMOOTHING_RANGE
     if not least <= value <= most:
         raise InputError(f"smoothing: found {value:g}, expected {least:g} to {most:g}")
     return value

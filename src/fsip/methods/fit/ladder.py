@@ -9,7 +9,7 @@ from fsip.methods.fit.line import Line
 from fsip.methods.fit.section import NO_CONTRAST, Section
 from fsip.methods.fit.starts import deepened, flat_layers, sharpened, splits, with_lateral_knots, with_local_top_layer
 
-MOST_CHOSEN_LAYERS = 5
+_MOST_CHOSEN_LAYERS = 5
 # Falls in the prediction error. A real step in velocity pays well; a sliver under one bad shot pays a little.
 _WORTH_A_LAYER = 0.03
 _WORTH_SHARPENING = 0.1
@@ -28,7 +28,7 @@ def climb(line: Line, layers: int | None, lateral: bool, progress: Progress) -> 
     """The chosen fit, and every fit that was made on the way."""
     uniform: list[Descent] = []
     varied: list[Descent] = []
-    for count in range(1, (layers or max(MOST_CHOSEN_LAYERS, line.fewest_layers)) + 1):
+    for count in range(1, (layers or max(_MOST_CHOSEN_LAYERS, line.fewest_layers)) + 1):
         # A layer that brings a held value with it is no more freedom, and is not ours to refuse.
         is_free = count > line.fewest_layers
         may_refuse = is_free and layers is None

@@ -133,7 +133,7 @@ def with_local_top_layer(line: Line, section: Section) -> Section:
 
 
 def sharpened(line: Line, section: Section) -> Section | None:
-    """With more knots in and beside each steep change of slowness; None if there is none left to sharpen."""
+    """With a knot in the middle of each steep change of slowness; None if there is none left to sharpen."""
     knot_x = []
     for x, values in zip(section.knot_x, section.log_slowness, strict=True):
         steep = np.abs(np.diff(values)) > _SHARP_CHANGE
