@@ -11,7 +11,7 @@ import numpy as np
 from tabulate import tabulate
 
 import fsip
-from fsip.methods.time_terms import shot_distance
+from fsip.methods.geometry import shot_distance
 from fsip.shipped import shipped_file
 from measure import FIELD, FIELD_LINES, call_times, process_costs, python, report
 

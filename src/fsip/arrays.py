@@ -43,6 +43,12 @@ def require_whole(value: float, name: str, lowest: int, highest: int) -> int:
     return int(number)
 
 
+def require_instance(value: object, kind: type, name: str) -> None:
+    """A file's name, or two arguments the wrong way round, would otherwise fail deep inside a method."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name}: found {type(value).__name__}, expected an fsip.{kind.__name__}")
+
+
 def _shortened(value: object) -> str:
     text = repr(value) if isinstance(value, str) else str(value)
     return text if len(text) <= 40 else text[:37] + "..."

@@ -50,6 +50,11 @@ class InputError(ValueError):
         return f"\n    {shown}\n    {' ' * indent}{'^' * (last - start - indent)}"
 
 
+def counted(count: int, noun: str) -> str:
+    """1 pick; 2,500 picks."""
+    return f"{count:,} {noun}{'s' * int(count != 1)}"
+
+
 def printable(text: str) -> str:
     """Users' text with control characters blanked, so that it cannot drive a terminal or break a line."""
     return "".join(character if character.isprintable() else " " for character in text)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from fsip.arrays import LARGEST_VALUE, Flags, Floats, Ints, as_floats, frozen
 from fsip.cards import Cards
 from fsip.errors import InputError
+from fsip.groups import group_extremes, group_index
 
 UNASSIGNED = -1
 UNUSED = 0
@@ -88,8 +89,7 @@ class Survey:
         notes: tuple[str, ...] = (),
         cards: Cards | None = None,
     ) -> None:
-        if unit not in UNITS:
-            raise InputError(f"unit: found {unit!r}, expected 'm' or 'ft'", source)
+        require_unit(unit, source)
         store = self.__dict__
         store.update(title=str(title), unit=unit, source=source, notes=tuple(notes), cards=cards)
         count = _count_picks(source, shot_x=shot_x, x=x, time_ms=time_ms)
@@ -143,9 +143,7 @@ class Survey:
     @cached_property
     def station_z(self) -> Floats:
         """The ground at each station: midway between the elevations given, should they differ."""
-        lowest, highest = np.full(len(self.station_x), np.inf), np.full(len(self.station_x), -np.inf)
-        np.minimum.at(lowest, self.station, self.z)
-        np.maximum.at(highest, self.station, self.z)
+        lowest, highest = group_extremes(self.station, self.z, len(self.station_x))
         return frozen((lowest + highest) / 2)
 
     @property
@@ -184,15 +182,9 @@ class Survey:
             raise InputError(f"{what}: found {column[first]:g}, expected {expected}", self.source, line)
 
 
-def group_index(*keys: Floats | Ints) -> Ints:
-    """For each row, the rank of its combination of keys; the first key counts most."""
-    order = np.lexsort(keys[::-1])
-    changes = np.zeros(len(order), dtype=np.int64)
-    for key in keys:
-        changes[1:] |= key[order][1:] != key[order][:-1]
-    index = np.empty_like(changes)
-    index[order] = np.cumsum(changes)
-    return index
+def require_unit(unit: str, source: str = "") -> None:
+    if unit not in UNITS:
+        raise InputError(f"unit: found {unit!r}, expected 'm' or 'ft'", source)
 
 
 def _count_picks(source: str, **columns: ArrayLike) -> int:

@@ -12,7 +12,8 @@ from fsip.errors import InputError, printable
 from fsip.formats.card_reader import CONTROL, GEOPHONE, LAST_COLUMN, SHOT, SPREAD, VELOCITY, Layout
 from fsip.formats.deck import DECIMALS, shifted
 from fsip.formats.numerals import shortest
-from fsip.survey import MOST_PICKS, UNASSIGNED, UNUSED, Survey, group_index
+from fsip.groups import group_index
+from fsip.survey import MOST_PICKS, UNASSIGNED, UNUSED, Survey
 
 _Field = str | float | None
 _Card = tuple[Layout, Sequence[_Field]]

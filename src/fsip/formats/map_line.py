@@ -6,7 +6,7 @@ import numpy as np
 
 from fsip.arrays import Floats
 from fsip.errors import InputError
-from fsip.survey import group_index
+from fsip.groups import group_index
 
 MAP_COLUMNS = ("easting", "northing", "shot_easting", "shot_northing")
 _HIGHEST_GROUND = 30_000.0  # in feet, and so in metres too

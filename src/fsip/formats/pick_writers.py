@@ -12,7 +12,8 @@ from fsip.errors import InputError, printable
 from fsip.formats.map_line import MAP_COLUMNS
 from fsip.formats.numerals import shortest
 from fsip.formats.result_table import as_text
-from fsip.survey import UNASSIGNED, UNUSED, Survey, group_index
+from fsip.groups import group_index
+from fsip.survey import UNASSIGNED, UNUSED, Survey
 
 _SECONDS_DECIMALS = 13
 

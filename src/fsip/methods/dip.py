@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsip.arrays import LARGEST_VALUE, Floats, as_floats, require_positive
+from fsip.arrays import LARGEST_VALUE, Floats, as_floats, require_instance, require_positive
 from fsip.errors import InputError
 from fsip.methods import reversed_pair
 from fsip.methods.assignment import assign_layers
+from fsip.methods.direct_wave import direct_times, direct_velocity, uneven_top_layer
 from fsip.methods.line_fit import fit_line
 from fsip.methods.reversed_pair import Branch
-from fsip.methods.time_terms import shot_distance
 from fsip.result import Picks, Result, Stations
-from fsip.survey import UNITS, UNUSED, Survey
+from fsip.survey import UNUSED, Survey, require_unit
 
 _LEVEL = 1e-9  # radians
 _LOOSE_RECIPROCAL = 0.05  # of the reciprocal time
@@ -66,6 +66,7 @@ def dip(
     """
     v1 = None if v1 is None else require_positive(v1, "v1")
     if survey is not None:
+        require_instance(survey, Survey, "survey")
         if down is not None or up is not None or length is not None:
             raise InputError("found picks as well as --down, --up or --length, expected one or the other")
         try:
@@ -76,8 +77,7 @@ def dip(
         raise InputError("expected picks, or else all of --v1 V, --down V,MS and --up V,MS")
     if shots is not None or layers is not None:
         raise InputError("found --shots or --layers, expected picks for them to apply to")
-    if unit not in UNITS:
-        raise InputError(f"unit: found {unit!r}, expected 'm' or 'ft'")
+    require_unit(unit)
     length = None if length is None else require_positive(length, "length")
     return _from_numbers(v1, _typed_shot(down, v1, "down"), _typed_shot(up, v1, "up"), length, unit)
 
@@ -85,8 +85,8 @@ def dip(
 def _from_picks(survey: Survey, v1: float | None, shots: ArrayLike | None) -> Result:
     branches = reversed_pair.choose_pair(survey, 2, shots, lambda pair: pair.shorter + pair.overlap * 0.999)
     direct = reversed_pair.direct_picks(survey, *branches)
-    top_velocity = v1 or reversed_pair.direct_velocity(survey, direct)
-    computed = np.where(direct, 1000 * shot_distance(survey) / top_velocity, np.nan)
+    top_velocity = v1 or direct_velocity(survey, direct)
+    computed = direct_times(survey, direct, top_velocity)
     pair = []
     for branch, other in (branches, branches[::-1]):
         shot = _fitted_shot(branch, other.shot_x, top_velocity)
@@ -101,7 +101,7 @@ def _from_picks(survey: Survey, v1: float | None, shots: ArrayLike | None) -> Re
     between = (x >= pair[0].x) & (x <= pair[1].x)
     used = np.isfinite(computed)
     warnings = [*reversed_pair.unused_note(survey, used, *branches), *_doubts(details)]
-    warnings += [] if v1 else reversed_pair.uneven_top_layer(survey, direct)
+    warnings += [] if v1 else uneven_top_layer(survey, direct)
     if (depth[between] < 0).any():
         warnings.append("the plane rises above the ground between the shots; its depth is set to 0 there")
     depth, shown = np.maximum(depth, 0)[:, None], np.isin(x, survey.station_x)

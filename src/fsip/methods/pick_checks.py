@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 
 from fsip.arrays import Flags, Floats, Ints
+from fsip.errors import counted
+from fsip.groups import group_extremes, group_index, group_medians
 from fsip.methods.assignment import assign_layers
+from fsip.methods.geometry import outward_by_branch
 from fsip.methods.reciprocity import FEWEST_PAIRS, pick_error_ms, reciprocal_pairs, robust_sigma
 from fsip.methods.time_terms import TimeTerms
-from fsip.methods.trigger_errors import error_without_shifts, group_medians, trigger_errors
+from fsip.methods.trigger_errors import error_without_shifts, trigger_errors
 from fsip.result import Picks, Result
-from fsip.survey import UNASSIGNED, Survey, group_index
+from fsip.survey import UNASSIGNED, Survey
 
 _FEWEST_ALIKE = 8  # picks at a geophone from one side and one layer, for their median to be its own
 _OUTLIER_SIGMAS = 5
@@ -61,7 +64,7 @@ def _pick_error(survey: Survey, shifted: Flags) -> float | None:
 
 def _shot_table(survey: Survey) -> dict[str, Any]:
     first = np.unique(survey.shot, return_index=True)[1]
-    first_x, last_x = _extremes(survey.shot, survey.x, len(first))
+    first_x, last_x = group_extremes(survey.shot, survey.x, len(first))
     return {
         "x": survey.shot_x[first],
         "elevation": survey.shot_z[first],
@@ -86,7 +89,7 @@ def _layer_table(survey: Survey, velocity: Floats) -> dict[str, Any]:
     index, station, offset = survey.layer[used] - 1, survey.station[used], (survey.x - survey.shot_x)[used]
     cell = index * len(survey.station_x) + station
     both_ways = np.intersect1d(cell[offset > 0], cell[offset < 0])
-    nearest, farthest = _extremes(index, np.abs(offset), count)
+    nearest, farthest = group_extremes(index, np.abs(offset), count)
     return {
         "velocity": velocity,
         "picks": np.bincount(index, minlength=count),
@@ -97,13 +100,6 @@ def _layer_table(survey: Survey, velocity: Floats) -> dict[str, Any]:
     }
 
 
-def _extremes(group: Ints, values: Floats, count: int) -> tuple[Floats, Floats]:
-    least, greatest = np.full(count, np.nan), np.full(count, np.nan)
-    np.fmin.at(least, group, values)
-    np.fmax.at(greatest, group, values)
-    return least, greatest
-
-
 def _spikes(survey: Survey, computed: Floats, typical_ms: float) -> tuple[Floats, float]:
     """For an outlying pick, how far it stands from its neighbours on the curve, else NaN; and the picks' scatter.
 
@@ -111,14 +107,11 @@ def _spikes(survey: Survey, computed: Floats, typical_ms: float) -> tuple[Floats
     geophone. A pick must then stand out from both its neighbours, the same way, which a step does not.
     """
     spike = np.full(len(survey), np.nan)
-    offset = survey.x - survey.shot_x
-    branch = group_index(survey.shot, np.sign(offset))
-    order = np.lexsort((survey.time_ms, np.abs(offset), branch))
-    rows = order[survey.usable[order]]
+    rows, branch = outward_by_branch(survey)
     residual = survey.time_ms[rows] - computed[rows]
-    approach = group_index(survey.station[rows], np.sign(offset[rows]), survey.layer[rows])
+    approach = group_index(survey.station[rows], np.sign(survey.x - survey.shot_x)[rows], survey.layer[rows])
     residual -= np.nan_to_num(group_medians(approach, residual, len(rows), _FEWEST_ALIKE))[approach]
-    steps = np.where(np.diff(branch[rows]) == 0, np.diff(residual), np.nan)
+    steps = np.where(np.diff(branch) == 0, np.diff(residual), np.nan)
     if np.isfinite(steps).sum() < FEWEST_PAIRS:
         return spike, np.nan
     # At the end of a curve, the time terms' own value stands in for the missing neighbour.
@@ -146,7 +139,7 @@ def _findings(survey: Survey, details: dict[str, Any], spike: Floats) -> Iterato
     if count := int(np.isfinite(spike).sum()):
         worst = int(np.nanargmax(np.abs(spike)))
         yield (
-            f"{count:,} outlying pick{'s' * (count > 1)}, by up to {abs(spike[worst]):.1f} ms (shot at x = "
+            f"{counted(count, 'outlying pick')}, by up to {abs(spike[worst]):.1f} ms (shot at x = "
             f"{survey.shot_x[worst]:g}, geophone at {survey.x[worst]:g}); a pick stays in use until its layer is 0"
         )
     if not survey.usable.any():

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fsip.arrays import Floats, Ints
-from fsip.survey import Survey, group_index
+from fsip.methods.geometry import outward_by_branch, station_spacing
+from fsip.survey import Survey
 
 FEWEST_PAIRS = 3
 _WIDEST_GAP = 2.5  # geophone spacings; a curve is not read across more than one missing pick
@@ -67,7 +68,7 @@ def reciprocal_pairs(survey: Survey) -> ReciprocalPairs:
     shot, shot_x, depth = survey.shot[by_x], survey.shot_x[by_x], survey.shot_depth[by_x]
     rank = np.zeros(shot.max() + 1, dtype=np.int64)
     rank[shot] = np.arange(len(shot))
-    spacing = float(np.median(np.diff(survey.station_x))) if len(survey.station_x) > 1 else 0.0
+    spacing = station_spacing(survey)
     pick, target, time, variance = _readings(survey, shot_x, spacing)
     source = rank[survey.shot[pick]]
 
@@ -86,14 +87,11 @@ def reciprocal_pairs(survey: Survey) -> ReciprocalPairs:
 
 def _readings(survey: Survey, shot_x: Floats, spacing: float) -> tuple[Ints, Ints, Floats, Floats]:
     """Each curve's time at other shots: a pick of the curve, the index into `shot_x`, the time, its variance."""
-    offset = survey.x - survey.shot_x
-    branch = group_index(survey.shot, np.sign(offset))
-    order = np.lexsort((survey.time_ms, np.abs(offset), branch))
-    rows = order[survey.usable[order]]
+    rows, branch = outward_by_branch(survey)
     slack = 1e-6 * spacing
     gap = np.abs(np.diff(survey.x[rows]))
-    joined = (np.diff(branch[rows]) == 0) & (gap > slack) & (gap <= _WIDEST_GAP * spacing + slack)
-    is_last = np.diff(branch[rows], append=-1)[1:] != 0
+    joined = (np.diff(branch) == 0) & (gap > slack) & (gap <= _WIDEST_GAP * spacing + slack)
+    is_last = np.diff(branch, append=-1)[1:] != 0
     near, far = rows[:-1][joined], rows[1:][joined]
     end = survey.x[far] + is_last[joined] * (survey.x[far] - survey.x[near])
     # A pick also stands for itself, as a span of no length.

@@ -1,4 +1,4 @@
-"""What the hand methods share: two shots fired toward each other, the top layer's velocity, and the section."""
+"""What the hand methods share: two shots fired toward each other, and the section between them."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsip.arrays import LARGEST_VALUE, Flags, Floats, Ints, as_floats
+from fsip.arrays import Flags, Floats, Ints, as_floats
 from fsip.errors import InputError
-from fsip.methods.time_terms import shot_distance
-from fsip.model import SLOWEST, Layer, Model
-from fsip.survey import Survey, group_index
+from fsip.groups import group_index, group_means
+from fsip.methods.geometry import station_spacing
+from fsip.model import Layer, Model
+from fsip.survey import Survey
 
 MOST_SHOTS = 5_000  # to choose among, since every pair is weighed
 _SHOTS_NAMED = 12
-_UNEVEN = 1.3  # the ratio between two shots' direct-wave velocities that is worth a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,30 +72,6 @@ def direct_picks(survey: Survey, forward: Branch, reverse: Branch) -> Flags:
     return near if near.any() else direct
 
 
-def direct_velocity(survey: Survey, direct: Flags) -> float:
-    """From the least-squares line through the origin."""
-    distance, time = shot_distance(survey)[direct], survey.time_ms[direct]
-    if not direct.any():
-        raise InputError("found no direct arrival (layer 1) to give V1; expected one, or --v1")
-    if not SLOWEST * (distance @ time) < 1000 * (distance @ distance) < LARGEST_VALUE * (distance @ time):
-        raise InputError("the direct arrivals give no possible velocity; check the units of length and time")
-    return float(1000 * (distance @ distance) / (distance @ time))
-
-
-def uneven_top_layer(survey: Survey, direct: Flags) -> list[str]:
-    """A warning, if shots with two direct arrivals or more disagree about the top layer."""
-    distance, shot = shot_distance(survey)[direct], survey.shot[direct]
-    moment = np.bincount(shot, distance * survey.time_ms[direct])
-    known = (np.bincount(shot) >= 2) & (moment > 0)
-    velocity = 1000 * np.bincount(shot, distance**2)[known] / moment[known]
-    if not known.any() or velocity.max() < _UNEVEN * velocity.min():
-        return []
-    return [
-        f"the direct wave runs at {velocity.min():,.0f} to {velocity.max():,.0f} {survey.unit}/s from shot to shot, "
-        "but the method takes one velocity, and depths err with it; fsip fit --lateral allows for the change"
-    ]
-
-
 def unused_note(survey: Survey, used: Flags, forward: Branch, reverse: Branch) -> list[str]:
     """Picks left out go without saying when there are only two shots, and all their layers are read."""
     others = survey.usable & ~np.isin(survey.shot_x, [forward.shot_x, reverse.shot_x])
@@ -119,10 +95,6 @@ def ground_points(survey: Survey, forward: Branch, reverse: Branch) -> tuple[Flo
     """The ground at the geophones and at the two shots."""
     x, first = np.unique(np.append(survey.station_x, [forward.shot_x, reverse.shot_x]), return_index=True)
     return x, np.append(survey.station_z, [forward.shot_z, reverse.shot_z])[first]
-
-
-def station_spacing(survey: Survey) -> float:
-    return float(np.median(np.diff(survey.station_x))) if len(survey.station_x) > 1 else 1.0
 
 
 def _named_shots(survey: Survey, shots: ArrayLike) -> Floats:
@@ -168,9 +140,9 @@ def _best_pair(survey: Survey, ahead: _Reach, back: _Reach, merit: Callable[[Pro
 
 def _branch(survey: Survey, chosen: Flags, direction: int) -> Branch:
     rows = np.flatnonzero(chosen)
-    stations, index, count = np.unique(survey.station[rows], return_inverse=True, return_counts=True)
+    stations, index = np.unique(survey.station[rows], return_inverse=True)
     shot_x, shot_z, depth = (float(column[rows[0]]) for column in (survey.shot_x, survey.shot_z, survey.shot_depth))
-    time = np.bincount(index, survey.time_ms[rows]) / count
+    time = group_means(index, survey.time_ms[rows])
     return Branch(shot_x, shot_z, depth, direction, rows, survey.station_x[stations], survey.station_z[stations], time)
 
 

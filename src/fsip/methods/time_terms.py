@@ -7,7 +7,9 @@ import numpy as np
 
 from fsip import _core
 from fsip.arrays import Floats, Ints
-from fsip.survey import Survey, group_index
+from fsip.groups import group_index
+from fsip.methods.geometry import shot_distance
+from fsip.survey import Survey
 
 _MOST_KNOTS_SPANNED = 48  # by one pick; it bounds the width of the normal matrix
 _KNEE = 0.04  # of the median time
@@ -25,12 +27,6 @@ class Solution:
     computed_ms: Floats
     velocity: Floats  # of each layer; NaN for one that never had a pick
     misfit_ms: float  # robust, with the roughness of the terms counted in
-
-
-def shot_distance(survey: Survey) -> Floats:
-    """The straight distance from each pick's shot to its geophone."""
-    rise = survey.z - (survey.shot_z - survey.shot_depth)
-    return np.hypot(np.hypot(survey.x - survey.shot_x, survey.y - survey.shot_y), rise)
 
 
 class TimeTerms:

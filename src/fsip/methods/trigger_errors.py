@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from fsip.arrays import Flags, Floats, Ints
+from fsip.arrays import Flags, Floats
+from fsip.groups import group_medians
+from fsip.methods.geometry import shot_distance
 from fsip.methods.reciprocity import FEWEST_PAIRS, ReciprocalPairs, robust_sigma
-from fsip.methods.time_terms import shot_distance
 from fsip.survey import Survey
 
 _SHIFT_SIGMAS = 4
@@ -41,15 +42,6 @@ def error_without_shifts(pairs: ReciprocalPairs, shift_ms: Floats) -> float | No
     if len(left) <= 2 * shots:
         return None
     return robust_sigma(left) * float(np.sqrt(len(left) / (len(left) - shots + 1)))
-
-
-def group_medians(group: Ints, values: Floats, count: int, fewest: int) -> Floats:
-    """The median of each group; NaN for one with fewer than `fewest` values."""
-    sizes = np.bincount(group, minlength=count)
-    ordered = np.append(values[np.lexsort((values, group))], np.nan)
-    start = np.cumsum(sizes) - sizes
-    middle = (ordered[start + np.maximum(sizes - 1, 0) // 2] + ordered[start + sizes // 2]) / 2
-    return np.where(sizes >= fewest, middle, np.nan)
 
 
 def _reciprocal_shifts(pairs: ReciprocalPairs, count: int, least_ms: float) -> tuple[Floats, Flags]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from fsip.arrays import require_whole
-from fsip.errors import InputError
+from fsip.errors import InputError, counted
 from fsip.formats import render_survey
 from fsip.formats.result_file import result_to_json
 from fsip.formats.saving import save_all
@@ -171,7 +171,7 @@ def _disagreement(
         whereabouts = f"It could not be saved: {error}"
     shown = ", ".join(f"{name}={value!r}" for name, value in settings.items() if name != "model")
     found = Disagreement(
-        f"The simplest line that disagrees is {case.name}; {simpler} simpler one{'s' * (simpler != 1)} agreed.\n"
+        f"The simplest line that disagrees is {case.name}; {counted(simpler, 'simpler one')} agreed.\n"
         + f"It was run with {shown}.\n" * bool(shown)
         + f"{whereabouts}\n\n{comparison if comparison is not None else f'Your function failed: {outcome!r}'}"
     )

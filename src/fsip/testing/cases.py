@@ -14,10 +14,10 @@ from fsip.methods.crp import crp
 from fsip.methods.crp.legacy import BOWERS_V1
 from fsip.methods.crp.window import BOWERS_WINDOWS
 from fsip.methods.dip import dip
+from fsip.methods.direct_wave import direct_velocity
 from fsip.methods.first_arrivals import first_arrivals
 from fsip.methods.fsip1 import interpret
 from fsip.methods.hagiwara import hagiwara
-from fsip.methods.reversed_pair import direct_velocity
 from fsip.model import Model
 from fsip.result import Result
 from fsip.shipped import shipped_file, shipped_files

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fsip.arrays import Floats
+from fsip.formulas import thicknesses_from_intercepts
 from fsip.methods.first_arrivals import first_arrivals
 from fsip.methods.first_arrivals.synthetic import lay_out
 from fsip.model import Layer, Model
@@ -67,7 +68,4 @@ def _model(random: np.random.Generator, level: int, layers: int, x: Floats) -> M
 
 def _thicknesses(velocities: Floats, crossovers: Floats) -> Floats:
     """Of level layers, by the intercept-time formula."""
-    slowness = 1 / velocities
-    intercepts = np.cumsum(-np.diff(slowness) * crossovers)
-    delays = 2 * np.sqrt(np.tril(slowness[:-1] ** 2 - slowness[1:, None] ** 2))
-    return np.linalg.solve(delays, intercepts)
+    return thicknesses_from_intercepts(np.cumsum(-np.diff(1000 / velocities) * crossovers), velocities)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsip.arrays import Flags, Floats
+from fsip.errors import counted
 
 
 class Tolerance(NamedTuple):
@@ -80,7 +81,7 @@ def check_values(
     for lacking, having, lone in ((names[1], names[0], alone[0]), (names[0], names[1], alone[1])):
         if lone.any():
             at = places.describe(int(lone.argmax()), a.shape)
-            count = f"{lone.sum():,} value{'s' * int(lone.sum() > 1)}"
+            count = counted(int(lone.sum()), "value")
             problems.append(f"{lacking} lacks {count} that {having} has" + f", the first at {at}" * bool(at))
     failed = beyond | alone[0] | alone[1]
     if failed.any() and not beyond.any():
@@ -103,7 +104,7 @@ def check_values(
 
 
 def _shape(values: Floats) -> str:
-    return f"shape {values.shape}" if values.ndim > 1 else f"{values.size:,} value{'s' * (values.size != 1)}"
+    return f"shape {values.shape}" if values.ndim > 1 else counted(values.size, "value")
 
 
 def _pattern(a: Floats, b: Floats, places: Places, tolerance: Tolerance) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from fsip.arrays import require_positive, require_whole
+from fsip.arrays import require_instance, require_positive, require_whole
 from fsip.errors import InputError
 from fsip.methods.crp.branches import find_branches
 from fsip.methods.crp.choice import has_split_refractor
@@ -57,8 +57,7 @@ def crp(
     A result whose `stations.extras` hold `thickness` and, unless `legacy`, `pairs`, `depth_spread` and
     `velocity_spread`. NaN marks a station that no pair covers.
     """
-    if not isinstance(survey, Survey):
-        raise InputError(f"survey: found {type(survey).__name__}, expected a Survey, as fsip.read returns")
+    require_instance(survey, Survey, "survey")
     given = None if windows is None else as_windows(windows, legacy)
     v1 = None if v1 is None else require_positive(v1, "v1")
     if layers is not None:

@@ -7,7 +7,8 @@ import numpy as np
 from fsip.arrays import Flags, Floats, Ints
 from fsip.methods.assignment import assign_layers
 from fsip.methods.crp.line import Line
-from fsip.methods.time_terms import Solution, TimeTerms, shot_distance
+from fsip.methods.direct_wave import direct_velocity
+from fsip.methods.time_terms import Solution, TimeTerms
 from fsip.survey import UNUSED, Survey
 
 _STRETCH = 120  # stations; a long line's layers are counted on three stretches of it
@@ -46,8 +47,7 @@ def top_velocity(line: Line, branches: Branches) -> tuple[float, list[str]]:
     """V1, by a line through the origin and the direct arrivals."""
     direct = branches.layer == 1
     chosen = direct if direct.any() else line.usable & (line.offset == line.offset[line.usable].min())
-    distance, time = shot_distance(line.survey)[chosen], line.survey.time_ms[chosen]
-    v1 = float(1000 * (distance @ distance) / max(distance @ time, 1e-100))
+    v1 = direct_velocity(line.survey, chosen)
     if direct.any():
         return v1, []
     return v1, [

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fsip.arrays import Flags, Floats, Ints
+from fsip.arrays import Floats, Ints
 from fsip.errors import InputError
 from fsip.methods.crp.branches import Branches
-from fsip.methods.crp.line import Line, cells_of, complete_pairs, stretches
+from fsip.methods.crp.coverage import cells_of, complete_pairs, pairs_over
+from fsip.methods.crp.line import Line
+from fsip.methods.crp.places import runs, stretches
 from fsip.methods.crp.window import Window
 from fsip.result import Result
 
@@ -65,17 +67,11 @@ def check_window(line: Line, branches: Branches, window: Window, layer: int, lef
             continue
         others = [f"layer {n:.0f}" if n > 1 else "the direct wave" for n in np.unique(np.round(layers[stray]))]
         advice = "" if name == "picks" else f"; --window {window._replace(phantom=True)} does without it"
-        where = stretches(line.x, covered(line, window, lefts[pairs]))
+        where = stretches(line.x, pairs_over(line, window, lefts[pairs]) > 0)
         yield (
             f"window {window} is for layer {layer}, but {pairs.sum():,} of its {len(lefts):,} pairs have {name} on "
             f"{' or '.join(others)}, which biases the depths at {where}{advice}"
         )
-
-
-def covered(line: Line, window: Window, lefts: Ints) -> Flags:
-    stations = np.zeros(len(line.x), dtype=bool)
-    stations[lefts[:, None] + window.overlap] = True
-    return stations
 
 
 def _best_window(line: Line, times: Floats, branches: Branches, layer: int) -> Window | None:
@@ -88,7 +84,9 @@ def _best_window(line: Line, times: Floats, branches: Branches, layer: int) -> W
         if layer < len(branches.velocity) and farthest - 2 * nearest >= _AMPLE_OVERLAP:
             farthest -= 1
         windows = _windows_within(nearest, farthest)
-        cover = {window: covered(line, window, complete_pairs(times, window)).sum() for window in windows}
+        cover = {
+            window: np.count_nonzero(pairs_over(line, window, complete_pairs(times, window))) for window in windows
+        }
         most = max(cover.values(), default=0)
         if most:
             # Noise in ms, against the time that the refractor takes over one spacing.
@@ -101,7 +99,7 @@ def _best_window(line: Line, times: Floats, branches: Branches, layer: int) -> W
 def _longest_run(share: Floats, purity: float) -> tuple[int, int]:
     """The first and last of the most consecutive offsets that are on the refractor. Unpicked offsets break no run."""
     offsets = np.flatnonzero(np.isfinite(share))
-    edges = np.flatnonzero(np.diff(share[offsets] >= purity, prepend=False, append=False)).reshape(-1, 2)
+    edges = runs(share[offsets] >= purity)
     start, end = max(edges.tolist(), key=lambda run: run[1] - run[0], default=(0, 1))
     return int(offsets[start]), int(offsets[end - 1])
 

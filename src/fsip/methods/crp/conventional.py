@@ -11,6 +11,7 @@ from fsip.arrays import Floats, Ints
 from fsip.errors import InputError
 from fsip.methods.crp.branches import Branches
 from fsip.methods.crp.line import Line, across_gaps
+from fsip.methods.crp.places import runs
 from fsip.methods.crp.profile import Sheet, empty_section
 from fsip.methods.crp.window import Window
 from fsip.methods.line_fit import fit_line
@@ -108,7 +109,7 @@ def _overlaps(branches: Branches, spread: Spread, layer: int) -> Iterator[tuple[
         inside = spread.geophones[(spread.geophones > left) & (spread.geophones < right)]
         both = (_seen_from(branches.band, left, inside) == layer) & (_seen_from(branches.band, right, inside) == layer)
         reciprocal = branches.band[left, right - left]
-        for start, end in np.flatnonzero(np.diff(both, prepend=False, append=False)).reshape(-1, 2).tolist():
+        for start, end in runs(both).tolist():
             if end - start >= _LEAST_OVERLAP and (reciprocal == layer if off_end else np.isfinite(reciprocal)):
                 window = Window(right - left + 1, inside[start] - left + 1, end - start)
                 yield bool(reciprocal == layer), end - start, left, window

@@ -8,12 +8,14 @@ import numpy as np
 from fsip.arrays import Flags, Floats, Ints
 from fsip.errors import InputError
 from fsip.methods.crp.branches import Branches, top_velocity
-from fsip.methods.crp.choice import check_window, choose_windows, covered
-from fsip.methods.crp.line import Line, across_gaps, cells_of, complete_pairs, position, stretches
+from fsip.methods.crp.choice import check_window, choose_windows
+from fsip.methods.crp.coverage import cells_of, complete_pairs, pairs_over
+from fsip.methods.crp.line import Line, across_gaps
+from fsip.methods.crp.places import position, stretches
 from fsip.methods.crp.profile import Interface, Sheet, empty_section
 from fsip.methods.crp.section import model_through, stations_of
 from fsip.methods.crp.window import Window
-from fsip.methods.time_terms import shot_distance
+from fsip.methods.direct_wave import direct_times
 from fsip.result import Picks, Result
 from fsip.survey import UNUSED
 
@@ -111,8 +113,8 @@ def _pairs_of(line: Line, sheet: Sheet, window: Window) -> Ints:
 
 def _shortfalls(line: Line, window: Window, lefts: Ints, found: Interface, layer: int, deepest: bool) -> Iterator[str]:
     """Why a station inside the line has no value, or fewer pairs than the picks allow."""
-    offered = np.bincount((lefts[:, None] + window.overlap).ravel(), minlength=len(line.x))
-    reached = covered(line, window, lefts)
+    offered = pairs_over(line, window, lefts)
+    reached = offered > 0
     between = np.maximum.accumulate(reached) & np.maximum.accumulate(reached[::-1])[::-1]
     slower = f"the velocity of layer {layer} does not exceed those above it"
     below = "" if deepest else ", and so are the depths below"
@@ -142,7 +144,7 @@ def _layers_used(line: Line, branches: Branches, direct: Flags, windows: list[Wi
 def _computed_times(line: Line, layer: Ints, v1: float, interfaces: list[Interface]) -> Floats:
     """The delay at each end plus the time along the refractor; NaN where an end is uncovered."""
     survey = line.survey
-    computed = np.where(layer == 1, 1000 * shot_distance(survey) / v1, np.nan)
+    computed = direct_times(survey, layer == 1, v1)
     for number, found in enumerate(interfaces, start=2):
         mine = layer == number
         shot, geophone = line.shot[mine], line.geophone[mine]

@@ -7,7 +7,8 @@ import numpy as np
 from fsip import _core
 from fsip.arrays import Floats, Ints
 from fsip.errors import InputError
-from fsip.methods.crp.line import Line, cells_of
+from fsip.methods.crp.coverage import cells_of
+from fsip.methods.crp.line import Line
 from fsip.methods.crp.profile import empty_section
 from fsip.methods.crp.section import model_through, stations_of
 from fsip.methods.crp.window import Window

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from fsip import _core
 from fsip.arrays import Flags, Floats, Ints
 from fsip.errors import InputError
-from fsip.methods.crp.window import Window
+from fsip.groups import group_means
+from fsip.methods.crp.places import position
 from fsip.survey import Survey
 
 MOST_CELLS = 30_000_000
@@ -47,7 +47,7 @@ class Line:
         """The mean over the chosen picks in each cell, so of both directions where both were shot; NaN for none."""
         shape = len(self.x), self.channels + 1
         cell = (self.left * shape[1] + self.offset)[chosen]
-        return _means(cell, values[chosen], shape[0] * shape[1]).reshape(shape)
+        return group_means(cell, values[chosen], shape[0] * shape[1]).reshape(shape)
 
 
 def lay_out(survey: Survey) -> Line:
@@ -85,8 +85,8 @@ def lay_out(survey: Survey) -> Line:
     shot_rows = np.flatnonzero(placed)[np.unique(survey.shot_x[placed], return_index=True)[1]]
 
     def by_station(of_geophones: Floats, of_shots: Floats) -> Floats:
-        found = _means((numbers - first).astype(np.int64), of_geophones[even], int(stations))
-        return np.where(np.isnan(found), _means(shot[shot_rows], of_shots[shot_rows], int(stations)), found)
+        found = group_means((numbers - first).astype(np.int64), of_geophones[even], int(stations))
+        return np.where(np.isnan(found), group_means(shot[shot_rows], of_shots[shot_rows], int(stations)), found)
 
     x, elevation = by_station(survey.station_x, survey.shot_x), by_station(survey.station_z, survey.shot_z)
     return Line(
@@ -107,36 +107,6 @@ def across_gaps(values: Floats) -> Floats:
     """A value for every station: linear between the known ones and level beyond them. All NaN stays so."""
     known = np.flatnonzero(np.isfinite(values))
     return np.interp(np.arange(len(values)), known, values[known]) if known.size else values
-
-
-def complete_pairs(times: Floats, window: Window) -> Ints:
-    """The forward shot's station for each pair that has every pick it needs."""
-    return np.flatnonzero(_core.crp_bridge.find_complete_pairs(times.T, window))
-
-
-def cells_of(window: Window, lefts: Ints) -> tuple[Ints, Ints]:
-    """Row and column in a band of each pair's forward times, reverse times and, last, its reciprocal time."""
-    far = window.delsp - 1
-    rows = np.concatenate([np.zeros(window.nolap, dtype=np.int64), window.overlap, [0]])
-    columns = np.concatenate([window.overlap, far - window.overlap, [far]])
-    needed = len(rows) - window.phantom
-    return lefts[:, None] + rows[:needed], np.broadcast_to(columns[:needed], (len(lefts), needed))
-
-
-def position(x: float) -> str:
-    return f"{round(x, 2) + 0:.12g}"
-
-
-def stretches(x: Floats, chosen: Flags) -> str:
-    """Runs of chosen stations in words, such as "x = 40 to 80, 120"."""
-    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
-    runs = [position(x[start]) + f" to {position(x[end - 1])}" * bool(end - start > 1) for start, end in edges[:4]]
-    return "x = " + ", ".join(runs) + f" and {len(edges) - 4:,} more" * (len(edges) > 4)
-
-
-def _means(index: Ints, values: Floats | Ints, size: int) -> Floats:
-    counts = np.bincount(index, minlength=size)
-    return np.bincount(index, values, size) / np.where(counts, counts, np.nan)
 
 
 def _number_geophones(survey: Survey) -> tuple[float, Flags, Floats]:

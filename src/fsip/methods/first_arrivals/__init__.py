@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fsip.arrays import Floats
+from fsip.arrays import Floats, require_instance
 from fsip.errors import InputError
 from fsip.methods.cubic import polyline_model
 from fsip.methods.first_arrivals.placement import place_sensors
@@ -32,6 +32,8 @@ def first_arrivals(model: Model, survey: Survey, *, paths: bool = True, derivati
         (ms per ms/unit, which is a length). Each is a list with an array for each layer: a row for each pick,
         and a column for each point of the layer's top, or each knot of its velocity. The ground counts as fixed.
     """
+    require_instance(model, Model, "model")
+    require_instance(survey, Survey, "survey")
     sampled = polyline_model(model)
     tops = [layer.top for layer in sampled.layers]
     knots = [layer.velocity_knots for layer in sampled.layers]

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from fsip import _core
 from fsip.arrays import Floats, Ints
 from fsip.errors import InputError
-from fsip.survey import group_index
+from fsip.groups import group_index
 
 MOST_POSITIONS_IN_REACH = 20_000
 _PICKS_WORTH_A_THREAD = 250

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from fsip.arrays import require_positive, require_whole
+from fsip.arrays import require_instance, require_positive, require_whole
 from fsip.errors import InputError
 from fsip.methods.cubic import polyline_model
 from fsip.methods.fit.descent import Descent
@@ -49,6 +49,7 @@ def fit(
     boreholes : depths to hold, each as (x, layer, depth of that layer's top).
     progress : is called with a few words as each stage begins.
     """
+    require_instance(survey, Survey, "survey")
     if layers is not None:
         layers = require_whole(layers, "layers", 1, MOST_LAYERS)
     if start is not None:

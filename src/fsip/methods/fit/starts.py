@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from fsip.arrays import Floats
+from fsip.groups import group_index
 from fsip.methods.fit.line import Line
 from fsip.methods.fit.section import FIRST_SMOOTHING, Section
 from fsip.model import Model
-from fsip.survey import group_index
 
 _LEAST_CONTRAST = 1.15
 _MOST_CONTRAST = 8.0

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fsip.arrays import Flags, Floats, Ints
+from fsip.groups import group_extremes, group_index
 from fsip.methods.fsip1.spreads import spreads_of
-from fsip.survey import Survey, group_index
+from fsip.survey import Survey
 
 MS_PER_SECOND = 1000.0
 # A shot further than this from every geophone, in spacings, has a node of its own. One between two never does.
@@ -124,7 +125,5 @@ def _distance_to_nearest(station_x: Floats, x: Floats) -> Floats:
 def _ground(x: Floats, z: Floats) -> tuple[Floats, Floats]:
     """The distinct x, and the ground midway between the elevations given at each."""
     node_x, node = np.unique(x, return_inverse=True)
-    lowest, highest = np.full(len(node_x), np.inf), np.full(len(node_x), -np.inf)
-    np.minimum.at(lowest, node, z)
-    np.maximum.at(highest, node, z)
+    lowest, highest = group_extremes(node, z, len(node_x))
     return node_x, (lowest + highest) / 2

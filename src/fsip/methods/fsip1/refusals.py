@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsip.arrays import Floats
-from fsip.errors import InputError
+from fsip.errors import InputError, counted
 from fsip.methods.fsip1.solver import NO_VELOCITY, Solution
 from fsip.survey import UNUSED, Survey
 
@@ -72,7 +72,7 @@ def _no_velocity(survey: Survey, layer: int) -> InputError:
         return _at_control_card(survey, message)
     count = int(np.sum(survey.layer == layer))
     message = (
-        f"layer {layer}: found {count:,} pick{'s' * (count != 1)} and no velocity, expected at least two on one "
+        f"layer {layer}: found {counted(count, 'pick')} and no velocity, expected at least two on one "
         "side of a shot with the time growing with distance, or a velocity card for every spread"
     )
     return _at_first_pick(survey, message, layer)

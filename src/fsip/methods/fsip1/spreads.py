@@ -3,7 +3,8 @@
 import numpy as np
 
 from fsip.arrays import Ints
-from fsip.survey import Survey, group_index
+from fsip.groups import group_extremes, group_index
+from fsip.survey import Survey
 
 _LEAST_OVERLAP = 0.75  # of the stretch that the two cover together; less than 1 allows for missing picks
 
@@ -18,9 +19,7 @@ def spreads_of(survey: Survey) -> Ints:
     if not unknown.any():
         return spread
     shot = group_index(survey.shot[unknown])
-    first, last = np.full(shot.max() + 1, np.inf), np.full(shot.max() + 1, -np.inf)
-    np.minimum.at(first, shot, survey.x[unknown])
-    np.maximum.at(last, shot, survey.x[unknown])
+    first, last = group_extremes(shot, survey.x[unknown], shot.max() + 1)
 
     stretches: list[tuple[float, float]] = []
     number = np.empty(len(first), dtype=np.int64)

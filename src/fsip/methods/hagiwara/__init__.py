@@ -9,13 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fsip import formulas
-from fsip.arrays import LARGEST_VALUE, Floats, as_floats, require_positive, require_whole
-from fsip.errors import InputError
+from fsip.arrays import LARGEST_VALUE, Floats, as_floats, require_instance, require_positive, require_whole
+from fsip.errors import InputError, counted
 from fsip.methods import reversed_pair
 from fsip.methods.assignment import assign_layers
+from fsip.methods.direct_wave import uneven_top_layer
+from fsip.methods.geometry import station_spacing
+from fsip.methods.hagiwara.analysis import Analysis
 from fsip.methods.hagiwara.overburden import Overburden, measure_overburden
 from fsip.methods.hagiwara.reciprocal_time import reciprocal_time
-from fsip.methods.hagiwara.section import Analysis, build_result
+from fsip.methods.hagiwara.results import build_result
 from fsip.methods.hagiwara.velocity_analysis import Readings, find_breaks, fit_segments, read_curves, scan_xy
 from fsip.methods.reversed_pair import Branch, Prospects
 from fsip.result import Result
@@ -62,6 +65,7 @@ def hagiwara(
     weathering_velocity, weathering_thickness : the weathering, where it is known or too thin to give first
         arrivals. The thickness is a number or (x, thickness) rows; by default, it comes from intercept times.
     """
+    require_instance(survey, Survey, "survey")
     v1, reciprocal_ms, weathering_velocity = (
         None if value is None else require_positive(value, name)
         for name, value in (("v1", v1), ("reciprocal_ms", reciprocal_ms), ("weathering_velocity", weathering_velocity))
@@ -87,7 +91,7 @@ def hagiwara(
                 "--layers 2 reads the line as two layers"
             )
         if weathering_velocity is None and (v1 is None or refractor == 3):
-            doubts += reversed_pair.uneven_top_layer(assigned, direct)
+            doubts += uneven_top_layer(assigned, direct)
         return build_result(assigned, analysis, details | {"v1_given": v1 is not None}, doubts)
 
     try:
@@ -126,7 +130,7 @@ class _Pair:
         plain = self.analyse(0.0, np.empty(0))
         v1, v2 = self.cover.v1, plain.segments[0].velocity
         expected = float(2 * plain.depth.mean() * np.tan(np.radians(formulas.critical_angle(v1, v2))))
-        xy, scan = scan_xy(self.forward, self.reverse, v1, v2, reversed_pair.station_spacing(self.survey), expected)
+        xy, scan = scan_xy(self.forward, self.reverse, v1, v2, station_spacing(self.survey), expected)
         return xy, {"xy_scan": {"expected": expected, "xy": scan[:, 0], "roughness_ms": scan[:, 1]}}
 
     def _read(self, xy: float, v2: float | None) -> Readings:
@@ -137,7 +141,7 @@ class _Pair:
             raise InputError(
                 f"no overlap: layer {self.survey.layer[a.rows[0]]} arrivals run from x = {a.x[0]:g} to {a.x[-1]:g} "
                 f"for the shot at {a.shot_x:g}, and from {b.x[0]:g} to {b.x[-1]:g} for the one at {b.shot_x:g}; "
-                f"found {count} geophone{'s' * (count != 1)} with both, expected at least 2 (use {mend})"
+                f"found {counted(count, 'geophone')} with both, expected at least 2 (use {mend})"
             )
         return readings
 

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 from fsip import formulas
 from fsip.arrays import LARGEST_VALUE, Flags, Floats, as_floats
 from fsip.errors import InputError
-from fsip.methods.reversed_pair import direct_velocity
-from fsip.methods.time_terms import shot_distance
-from fsip.survey import Survey, group_index
+from fsip.groups import group_means
+from fsip.methods.direct_wave import direct_times, direct_velocity
+from fsip.methods.geometry import branch_index, shot_distance
+from fsip.survey import Survey
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +46,9 @@ def measure_overburden(
     weathering_thickness: ArrayLike | None,
 ) -> Overburden:
     """Whatever is not given comes from the picks above the refractor."""
-    distance = shot_distance(survey)
     if refractor == 2 and weathering_velocity is None:
         speed = v1 or direct_velocity(survey, direct)
-        return Overburden(speed, np.where(direct, 1000 * distance / speed, np.nan))
+        return Overburden(speed, direct_times(survey, direct, speed))
 
     # Weathering too thin to give first arrivals leaves the overburden's as layer 1.
     beneath = survey.usable & (survey.layer == refractor - 1)
@@ -56,30 +56,26 @@ def measure_overburden(
     if weathering_velocity is None and not direct.any():
         raise InputError("found no direct arrival to give the weathering's velocity; expected one, or --weathering V")
     slow = weathering_velocity or direct_velocity(survey, direct)
-    branch = np.unique(group_index(survey.shot, np.sign(survey.x - survey.shot_x))[beneath], return_inverse=True)[1]
-
-    def branch_mean(values: Floats) -> Floats:
-        return np.bincount(branch, values) / np.bincount(branch)
-
-    run, time = distance[beneath], survey.time_ms[beneath]
-    speed = v1 or _common_velocity(run - branch_mean(run)[branch], time, refractor - 1)
+    branch = np.unique(branch_index(survey)[beneath], return_inverse=True)[1]
+    run, time = shot_distance(survey)[beneath], survey.time_ms[beneath]
+    speed = v1 or _common_velocity(run - group_means(branch, run)[branch], time, refractor - 1)
     if slow >= speed:
         raise InputError(
             f"found weathering of velocity {slow:.6g}, expected it slower than V1 = {speed:.6g}; "
             "check --weathering and --v1, or try --layers 2"
         )
-    intercept = branch_mean(time - 1000 * run / speed)
-    computed = np.where(direct, 1000 * distance / slow, np.nan)
+    intercept = group_means(branch, time - 1000 * run / speed)
+    computed = direct_times(survey, direct, slow)
     computed[beneath] = intercept[branch] + 1000 * run / speed
     if weathering_thickness is not None:
         return Overburden(speed, computed, slow, _given_thickness(weathering_thickness))
     if not beneath.any():
         raise InputError("found no arrival to give the weathering's thickness, expected --weathering V,THICKNESS")
     thickness = formulas.depth_from_intercept(np.maximum(intercept, 0), slow, speed)
-    thickness += branch_mean(survey.shot_depth[beneath]) / 2
+    thickness += group_means(branch, survey.shot_depth[beneath]) / 2
     # An intercept averages the weathering under the shot and under the geophones, so it is placed between them.
-    x, place = np.unique(branch_mean((survey.shot_x + survey.x)[beneath] / 2), return_inverse=True)
-    rows = np.column_stack([x, np.bincount(place, thickness) / np.bincount(place)])
+    x, place = np.unique(group_means(branch, (survey.shot_x + survey.x)[beneath] / 2), return_inverse=True)
+    rows = np.column_stack([x, group_means(place, thickness)])
     return Overburden(speed, computed, slow, rows)
 
 

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsip.arrays import Floats, Ints
+from fsip.groups import group_index
 from fsip.report.listing import Column, Listing
 from fsip.result import Picks, Result
-from fsip.survey import Survey, group_index
+from fsip.survey import Survey
 
 _LETTERS = string.ascii_uppercase + string.ascii_lowercase
 

@@ -1,0 +1,23 @@
+"""Places along the line, in words."""
+
+import numpy as np
+
+from fsip.arrays import Flags, Floats, Ints
+
+_RUNS_NAMED = 4
+
+
+def runs(chosen: Flags) -> Ints:
+    """A row for each run of true values: its first index, and the one past its last."""
+    return np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
+
+
+def position(x: float) -> str:
+    return f"{round(x, 2) + 0:.12g}"
+
+
+def stretches(x: Floats, chosen: Flags) -> str:
+    """Runs of chosen stations in words, such as "x = 40 to 80, 120"."""
+    named, more = np.split(runs(chosen), [_RUNS_NAMED])
+    words = [position(x[start]) + f" to {position(x[end - 1])}" * bool(end - start > 1) for start, end in named]
+    return "x = " + ", ".join(words) + f" and {len(more):,} more" * bool(len(more))
