@@ -6,7 +6,7 @@ from plane_lines import plane_survey, velocity_cards
 from pytest import approx
 
 import fsip
-import fsip.methods.fsip1
+from fsip.methods.fsip1 import automatic_layers
 from fsip.methods.fsip1.spreads import spreads_of
 
 GEOPHONES = np.arange(0, 116, 5)
@@ -26,7 +26,7 @@ def test_automatic_layers_that_fail_give_way_to_fewer(line, monkeypatch):
     def assign(survey, layers=None):
         return survey.replace(layer=np.minimum(line.layer, 2) if layers == 2 else np.array([0, 1, 3, 2])[line.layer])
 
-    monkeypatch.setattr(fsip.methods.fsip1, "assign_layers", assign)
+    monkeypatch.setattr(automatic_layers, "assign_layers", assign)
     result = fsip.interpret(line.replace(layer=-1))
     assert result.stations.depth.shape == (24, 1)
     assert result.warnings[0].startswith("tried 3 layers, and took fewer: layer 3: found a velocity of")
@@ -40,7 +40,7 @@ def test_a_faint_automatic_layer_must_improve_the_fit(monkeypatch, noise_ms, int
     def assign(survey, layers=None):
         return survey.replace(layer=np.minimum(line.layer, layers or 3))
 
-    monkeypatch.setattr(fsip.methods.fsip1, "assign_layers", assign)
+    monkeypatch.setattr(automatic_layers, "assign_layers", assign)
     result = fsip.interpret(line.replace(layer=-1, time_ms=time))
     assert result.stations.depth.shape[1] == interfaces
     assert any("they fit about as well" in warning for warning in result.warnings) == (interfaces == 1)
