@@ -144,7 +144,11 @@ def test_automatic_windows_on_seeded_lines(thicknesses, rough):
 
 
 def test_a_long_line_has_its_layers_counted_on_samples():
-    assert_section(fsip.crp(flat_line((500, 1500, 5000), (10, 22), 520, 20)), [10, 32], [500, 1500, 5000])
+    assert_section(fsip.crp(flat_line((500, 1500, 5000), (10, 22), 1520, 20)), [10, 32], [500, 1500, 5000])
+
+
+def test_so_has_a_long_line_without_direct_arrivals():
+    assert_section(fsip.crp(flat_line((500, 2000), (1,), 3100, 10), v1=500), [1], [500, 2000])
 
 
 @pytest.mark.parametrize("every", [1, 2, 3])

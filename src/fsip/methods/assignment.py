@@ -46,12 +46,16 @@ def assign_layers(survey: Survey, *, layers: int | None = None) -> Survey:
     notes = list(_set_aside(survey))
     if open_count := int(np.sum(layer == UNASSIGNED)):
         terms = TimeTerms(survey)
-        found = _search(terms, layers) if len(terms.rows) < 2 * _SAMPLE_PICKS else _from_sample(survey, terms, layers)
-        solution = _polished(terms, found)
+        solution = _polished(terms, rough_layers(survey, terms, layers))
         layer[terms.rows] = solution.layer
         notes += _chosen(solution, layers, open_count, survey.unit)
         notes += _doubts(terms, solution)
     return survey.replace(layer=layer, notes=(*survey.notes, *notes)) if notes else survey
+
+
+def rough_layers(survey: Survey, terms: TimeTerms, layers: int | None) -> Solution:
+    """The layers that stiff time terms give, before their breaks are polished."""
+    return _search(terms, layers) if len(terms.rows) < 2 * _SAMPLE_PICKS else _from_sample(survey, terms, layers)
 
 
 def _search(terms: TimeTerms, layers: int | None) -> Solution:
@@ -76,7 +80,9 @@ def _from_sample(survey: Survey, terms: TimeTerms, layers: int | None) -> Soluti
     width = _SAMPLE_PICKS // _STRETCHES
     starts = np.linspace(0, len(terms.rows) - width, _STRETCHES).astype(np.int64)
     branches = terms.branch[starts[:, None] + np.arange(width)]
-    chosen = np.isin(terms.branch, branches)
+    # A layer that only given numbers vouch for must have one of them in the sample.
+    given = np.unique(terms.given, return_index=True)[1]
+    chosen = np.isin(terms.branch, np.append(branches, terms.branch[given]))
     sample = _search(TimeTerms(survey.select(terms.rows[chosen])), layers)
     guess = _typical_layers(terms.distance, terms.distance[chosen], sample.layer)
     count = max(len(sample.velocity), int(terms.given.max()))

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsip.arrays import Flags, Floats, Ints
-from fsip.methods.assignment import assign_layers
+from fsip.methods.assignment import assign_layers, rough_layers
 from fsip.methods.crp.line import Line
 from fsip.methods.direct_wave import direct_velocity
 from fsip.methods.time_terms import Solution, TimeTerms
 from fsip.survey import UNUSED, Survey
 
-_STRETCH = 120  # stations; a long line's layers are counted on three stretches of it
+_LONG_LINE = 480  # shots; polishing the layers of more would take most of the run
 _BLUNDER_SIGMAS = 6
 _LEAST_BLUNDER = 0.03  # of the median time
 _LEAST_LEAD = 0.01  # the share of its time by which a direct arrival must beat the first head wave
@@ -68,37 +68,23 @@ def _blunders(line: Line, residual_ms: Floats, least_ms: float) -> Floats:
     return blunder
 
 
-def _anchored(line: Line, chosen: Flags) -> Survey:
+def _anchored(line: Line) -> Survey:
     """One nearest pick is held on the direct wave, since a top layer with no picks would be thought unsound."""
-    survey = line.survey.select(chosen)
+    survey, offset = line.survey.select(line.usable), line.offset[line.usable]
     if (survey.layer > 0).any():
         return survey
-    nearest = np.flatnonzero(line.offset[chosen] == line.offset[chosen].min())
+    nearest = np.flatnonzero(offset == offset.min())
     held = nearest[np.argsort(survey.time_ms[nearest], kind="stable")[len(nearest) // 2]]
     return survey.replace(layer=np.where(np.arange(len(survey)) == held, 1, survey.layer))
 
 
 def _solve(line: Line, layers: int | None) -> tuple[TimeTerms, Solution]:
     """A short line's layers are settled already, and its time terms only give the velocities and the misfits."""
-    survey, starts = _anchored(line, line.usable), np.unique(line.left[line.usable])
-    if len(starts) <= 4 * _STRETCH:
-        survey = assign_layers(survey, layers=layers)
-        guess = survey.layer
-    else:
-        guess = _layers_by_offset(line, starts, layers)
-    terms = TimeTerms(survey)
-    return terms, terms.settle(guess[terms.rows], int(max(guess.max(), terms.given.max())))
-
-
-def _layers_by_offset(line: Line, starts: Ints, layers: int | None) -> Ints:
-    """For each usable pick, the layer that is typical of its offset on the stretch that shows the most layers."""
-    samples = []
-    for middle in (len(starts) * sixths // 6 for sixths in (3, 1, 5)):
-        first, last = starts[middle - _STRETCH // 2], starts[middle + _STRETCH // 2]
-        inside = line.usable & (line.left >= first) & (line.left < last)
-        samples.append((assign_layers(_anchored(line, inside), layers=layers).layer, line.offset[inside]))
-    layer, offsets = max(samples, key=lambda sample: sample[0].max())
-    return np.round(np.interp(line.offset[line.usable], np.sort(offsets), np.sort(layer))).astype(np.int64)
+    survey = _anchored(line)
+    is_long = len(np.unique(line.left[line.usable])) > _LONG_LINE
+    terms = TimeTerms(survey if is_long else assign_layers(survey, layers=layers))
+    guess = terms.given if terms.given.all() else rough_layers(survey, terms, layers).layer
+    return terms, terms.settle(guess, int(guess.max()))
 
 
 def _settle_nearest(line: Line, layer: Ints, v2: float, noise_ms: float) -> Ints:
