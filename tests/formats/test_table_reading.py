@@ -271,3 +271,25 @@ def test_a_year_above_three_columns_is_no_count(read):
 def test_the_corner_of_a_full_grid_says_which_way_it_lies(read, header, shots):
     survey = read(header + "".join(f"\n{x},{x + 20},{60 - x},{120 - x}" for x in range(0, 40, 4)))
     assert np.unique(survey.shot_x).tolist() == shots
+
+
+def with_column(heading, cells):
+    return "".join(f"{row},{cell}\n" for row, cell in zip(TABLE.splitlines(), [heading, *cells], strict=True))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"), [("line", "11122"), ("Profile ID", "AAABB"), ("Survey line", ["N", "", "", "S", ""])]
+)
+def test_several_survey_lines_are_not_merged(refusal, heading, cells):
+    error = refusal(with_column(heading, cells))
+    assert error.line == 5
+    assert f"found 2 survey lines under '{heading}'" in error.message
+
+
+@pytest.mark.parametrize(("heading", "cells"), [("line", "AAAaa"), ("line", "12345"), ("crew", "AAABB")])
+def test_other_columns_do_not_name_survey_lines(read, assert_same_picks, heading, cells):
+    assert_same_picks(read(with_column(heading, cells)), CLEAN)
+
+
+def test_the_checks_table_reads_back_though_it_numbers_the_files_lines(cli, data, read):
+    assert len(read(cli("picks", data / "hills.dat", "--csv", "-").out).x) == len(fsip.read(data / "hills.dat").x)

@@ -9,6 +9,7 @@ import numpy as np
 
 from fsip.arrays import Floats
 from fsip.errors import InputError
+from fsip.formats import deck, sgt
 from fsip.formats.headings import heading_of
 from fsip.formats.numerals import is_blank, is_number
 from fsip.formats.sheet import BLANKS, Row, Sheet, quoted
@@ -87,6 +88,8 @@ def _name_of(heading: str) -> str:
 
 
 def _bare_names(sheet: Sheet) -> tuple[list[str], int]:
+    if not recognise(sheet) and (deck.recognise(sheet) or sgt.recognise(sheet)):
+        raise InputError(f"found picks, {_EXPECTED}, or a result as --json saves it", sheet.source)
     if not sheet.numeric_head:
         raise InputError(f"found no rows of numbers, {_EXPECTED}", sheet.source)
     rows = [row for row in sheet.head if not row.is_comment]

@@ -17,6 +17,8 @@ from fsip.survey import MOST_PICKS, UNITS, Survey
 
 _NOT_READ = ("degrees", "shot", "geophone")
 _TRUTHS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
+_SURVEY_LINE = re.compile(r"(survey|seismic)?(line|profile|transect|survey)(name|id|no|nr|num|number)?")
+_MOST_SURVEY_LINES = 10_000
 _EXPECTED = "the columns shot_x, x and time_ms (or time_s)"
 
 
@@ -34,6 +36,8 @@ def read(sheet: Sheet, options: Options) -> Survey:
         raise sheet.error(f"found no column for {' or '.join(missing)}, expected {_EXPECTED}", header.row)
     labels: dict[str, int] = {name: places.pop(name) for name in ("title", "unit") if name in places}
     rows = body_rows(sheet, header, notes)
+    if (at := _survey_line_column(header)) is not None:
+        rows = _of_one_survey_line(sheet, rows, header.row.cells[at], at)
     texts: dict[str, str] = {}
     rows = _with_words_as_numbers(rows, places) if places.keys() & {"valid", "spread"} else rows
     columns = sheet.columns(_noting_labels(rows, labels, texts) if labels else rows, places)
@@ -75,6 +79,33 @@ def body_rows(sheet: Sheet, header: Header, notes: list[str]) -> Iterator[Row]:
     if remarks:
         more = f" and {len(remarks) - 1:,} more" if remarks[1:] else ""
         notes.append(f"text without numbers was passed over on line {remarks[0]}{more}")
+
+
+def _survey_line_column(header: Header) -> int | None:
+    words = [re.sub(r"[\W_]", "", cell.lower()) for cell in header.row.cells]
+    if "outlierms" in words:  # the table of `fsip picks --csv`, where `line` is a line of the file
+        return None
+    return next((at for at, word in enumerate(words) if _SURVEY_LINE.fullmatch(word)), None)
+
+
+def _of_one_survey_line(sheet: Sheet, rows: Iterator[Row], heading: str, at: int) -> Iterator[Row]:
+    """Two lines read as one give a section of neither. A column that only counts the rows names no lines."""
+    firsts: dict[str, Row] = {}
+    count = 0
+    for row in rows:
+        count += 1
+        if len(firsts) < _MOST_SURVEY_LINES and not is_blank(name := row.cell(at)):
+            firsts.setdefault(name.casefold(), row)
+        yield row
+    if 1 < len(firsts) < min(count / 2, _MOST_SURVEY_LINES):
+        first, second, *_ = firsts.values()
+        raise sheet.error(
+            f"found {len(firsts):,} survey lines under {quoted(heading)} ({quoted(first.cell(at))}, "
+            f"{quoted(second.cell(at))}{', ...' * (len(firsts) > 2)}), expected a file for each; "
+            "if they are spreads of one line, head the column 'spread'",
+            second,
+            at,
+        )
 
 
 def _noting_labels(rows: Iterator[Row], places: dict[str, int], texts: dict[str, str]) -> Iterator[Row]:

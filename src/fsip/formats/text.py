@@ -59,7 +59,8 @@ def read_bytes(path: str | PathLike[str]) -> bytes:
             if len(data) > size:  # a pipe or a device states no size
                 data += file.read(MOST_BYTES)
     except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", str(path)) from None
+        reason = "it is a folder; name the file in it" if isinstance(error, IsADirectoryError) else error.strerror
+        raise InputError(f"cannot be read: {reason}", str(path)) from None
     except ValueError:
         raise InputError(f"found {str(path)!r}, expected a file name") from None
     if max(size, len(data)) > MOST_BYTES:
