@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fsip.report.crp_listing import conventional_section, covered_part
-from fsip.report.figures import INK, add_legend, draw_section, layer_colour, new_figure
+from fsip.report.figures import INK, add_legend, draw_section, figure_title, layer_colour, new_figure
 from fsip.result import Result, Stations
 
 _CONVENTIONAL = "#B2182B"
@@ -16,7 +16,7 @@ def crp_figure(result: Result) -> Figure:
     assert result.stations is not None
     stations = covered_part(result.stations)
     name = "Bower's 1989 program, defects included" if result.tables else "Continuous Refraction Profiling"
-    figure, (section, speeds) = new_figure(_titled(result, name), (1.2, 0.6))
+    figure, (section, speeds) = new_figure(figure_title(result, name), (1.2, 0.6))
     draw_section(section, stations, result.unit)
     unknown = np.full(stations.velocity.shape, np.nan)
     tops = stations.elevation[:, None] - stations.depth
@@ -41,7 +41,8 @@ def pair_figure(result: Result) -> Figure:
     """The forward and reverse times, above their differences and the velocity that those give."""
     pair = result.details["pair"]
     x = pair["x"]
-    figure, (times, differences) = new_figure(_titled(result, f"Shotpoints {x[0]:.10g} and {x[-1]:.10g}"), (1, 0.7))
+    name = f"Shots at x = {x[0]:.10g} and {x[-1]:.10g}"
+    figure, (times, differences) = new_figure(f"{result.title}: {name}" if result.title else name, (1, 0.7))
     for name, marker in (("forward", ">"), ("reverse", "<")):
         values, layers = pair[f"{name}_ms"], pair[f"{name}_layer"]
         times.plot(x, values, marker=marker, color=INK, markerfacecolor="white", linewidth=0.7, label=name.capitalize())
@@ -75,7 +76,3 @@ def _overlay(section: Axes, speeds: Axes, conventional: Stations) -> None:
     speeds.plot(conventional.x, conventional.velocity[:, 1:], "--", color=_CONVENTIONAL)[0].set_label("Conventional")
     floor, ceiling = section.get_ylim()
     section.set_ylim(np.min(tops - 0.03 * (ceiling - floor), initial=floor, where=np.isfinite(tops)), ceiling)
-
-
-def _titled(result: Result, name: str) -> str:
-    return f"{result.title}: {name}" if result.title else name

@@ -8,8 +8,11 @@ from collections.abc import Sequence
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
 
 from fsip.arrays import Floats
 from fsip.errors import printable
@@ -44,6 +47,25 @@ def add_legend(panel: Axes) -> None:
         legend = panel.legend(loc="upper left", bbox_to_anchor=(1.005, 1), frameon=False, fontsize="small")
         for text in legend.get_texts():
             text.set_parse_math(False)
+        for handle in legend.legend_handles:
+            if isinstance(handle, Line2D):  # the dots of a crowded panel are too small to show their colour
+                handle.set_markersize(max(handle.get_markersize(), 4.5))
+
+
+class _Exaggeration(Text):
+    """It is known only once the figure is laid out."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        assert self.axes is not None
+        across, up = np.diag(self.axes.transData.get_matrix())[:2]
+        self.set_text(f"Vertical exaggeration {float(f'{up / across:.2g}'):g}")
+        super().draw(renderer)
+
+
+def label_section(panel: Axes, unit: str) -> None:
+    """Name the vertical axis, and say how far it is stretched, since dips are true only when that is 1."""
+    panel.set_ylabel(f"Elevation ({unit})")
+    panel.add_artist(_Exaggeration(0.006, 0.015, transform=panel.transAxes, color=INK, fontsize="small", zorder=6))
 
 
 def render(figure: Figure, suffix: str) -> bytes:
@@ -62,12 +84,12 @@ def figure_title(result: Result, method_name: str) -> str:
     return f"{result.title}: {method_name}{misfit}" if result.title else f"{method_name}{misfit}"
 
 
-def section_figure(result: Result, method_name: str) -> Figure:
-    """The usual figure: observed and computed times above the section."""
+def section_figure(result: Result, method_name: str, shown: Picks | None = None) -> Figure:
+    """The usual figure: observed and computed times above the section. `shown` is some of the picks, if not all."""
     title = figure_title(result, method_name)
     figure, panels = new_figure(title, (1, 1) if result.picks and result.stations else (1.4,))
     if result.picks:
-        draw_times(panels[0], result.picks)
+        draw_times(panels[0], shown or result.picks)
     if result.stations:
         draw_section(panels[-1], result.stations, result.unit)
     panels[-1].set_xlabel(f"Distance ({result.unit})")
@@ -99,17 +121,22 @@ def draw_times(panel: Axes, picks: Picks) -> None:
     panel.set_ylabel("Time (ms)")
 
 
-def draw_section(panel: Axes, stations: Stations, unit: str, shade: bool = True) -> None:
-    """Layers in colour; an interface is solid where it was measured and dashed where it was filled in."""
+def draw_section(panel: Axes, stations: Stations, unit: str) -> None:
+    """Layers in colour, pale where their base is unknown. An interface is dashed where it was filled in."""
     tops = np.column_stack([stations.elevation, stations.elevation[:, None] - stations.depth])
     high, low = np.nanmax(tops), np.nanmin(tops)
     relief = (high - low) or 1.0
     floor = low - 0.25 * relief
     bases = np.column_stack([tops[:, 1:], np.full(len(tops), floor)])
-    if shade:
-        for index, velocity in enumerate(stations.velocity.T[: tops.shape[1]]):
-            colour, label = layer_colour(index + 1), layer_label(index + 1, velocity, unit)
-            panel.fill_between(stations.x, tops[:, index], bases[:, index], color=colour, alpha=0.4, lw=0, label=label)
+    for index, velocity in enumerate(stations.velocity.T[: tops.shape[1]]):
+        colour, label = layer_colour(index + 1), layer_label(index + 1, velocity, unit)
+        panel.fill_between(stations.x, tops[:, index], bases[:, index], color=colour, alpha=0.4, lw=0, label=label)
+        baseless = np.isnan(bases[:, index]) & np.isfinite(tops[:, index])
+        if index and baseless.any():
+            beside = np.convolve(baseless, np.ones(3))[1:-1] > 0  # up to the first station that has a base
+            panel.fill_between(stations.x, tops[:, index], floor, beside.tolist(), color=colour, alpha=0.13, lw=0)
+    if (np.isnan(bases) & np.isfinite(tops))[:, 1:].any():
+        panel.fill_between([], [], color=INK, alpha=0.08, lw=0, label="Pale: base not found")
     panel.plot(stations.x, stations.elevation, color=INK, linewidth=1.2)
     if len(stations.x) <= 200:
         panel.plot(stations.x, stations.elevation, marker=7, linestyle="", color=INK, markersize=3.5, label="Geophone")
@@ -118,7 +145,7 @@ def draw_section(panel: Axes, stations: Stations, unit: str, shade: bool = True)
         panel.plot(stations.x, top, "--", color=INK, linewidth=0.7, label=label)
         panel.plot(stations.x, np.where(filled, np.nan, top), ".-", color=INK, linewidth=1.3, markersize=2.5)
     panel.set_ylim(floor, high + 0.1 * relief)
-    panel.set_ylabel(f"Elevation ({unit})")
+    label_section(panel, unit)
 
 
 def layer_label(number: int, velocity: Floats, unit: str) -> str:

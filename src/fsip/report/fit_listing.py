@@ -1,4 +1,4 @@
-"""The listing of a fit: what was chosen, the section with its errors, and the picks."""
+"""The listing of a fit: the picks, what was chosen, and the section. That comes last, to stay on the screen."""
 
 import numpy as np
 
@@ -13,6 +13,15 @@ def fit_listing(result: Result) -> str:
     assert picks is not None
     assert stations is not None
     listing = Listing("LEAST-SQUARES FIT", result.title)
+    listing.section("PICKS AND COMPUTED TIMES")
+    print_times_plot(listing, result, picks.time_ms)
+    print_times(listing, result)
+    _print_wild(listing, picks, unit)
+
+    listing.section("UNDER EACH GEOPHONE")
+    listing.text("+/- IS ONE STANDARD ERROR. ? MARKS A DEPTH THAT NO RAY TOUCHES: IT ONLY CONTINUES ITS NEIGHBOURS.")
+    listing.table(_station_columns(stations, unit, result.details["lateral"]))
+
     listing.section("THE FIT")
     _print_choices(listing, result, picks)
 
@@ -21,14 +30,6 @@ def fit_listing(result: Result) -> str:
     heading = f"{'TYPICAL ' * result.details['lateral']}STANDARD\nERROR, {unit}/S"
     print_layers(listing, result, (Column(heading, typical, 0 if stations.velocity.min() >= 100 else 3),))
     print_section(listing, stations, unit=result.unit, shot_x=np.unique(picks.shot_x))
-    listing.section("UNDER EACH GEOPHONE")
-    listing.text("+/- IS ONE STANDARD ERROR. ? MARKS A DEPTH THAT NO RAY TOUCHES: IT ONLY CONTINUES ITS NEIGHBOURS.")
-    listing.table(_station_columns(stations, unit, result.details["lateral"]))
-
-    _print_wild(listing, picks, unit)
-    listing.section("PICKS AND COMPUTED TIMES")
-    print_times_plot(listing, result, picks.time_ms)
-    print_times(listing, result)
     listing.warnings(result.warnings)
     return listing.render()
 
@@ -58,7 +59,8 @@ def _print_choices(listing: Listing, result: Result, picks: Picks) -> None:
     tried = details["tried"]
     if len(tried) > 1:
         listing.text(
-            "THE PREDICTION ERROR IS THE MISFIT TO BE EXPECTED OF NEW PICKS. A LAYER EARNS ITS PLACE BY LOWERING IT."
+            "THE PREDICTION ERROR IS THE MISFIT TO BE EXPECTED OF NEW PICKS. A LAYER MUST LOWER IT MARKEDLY. "
+            "< MARKS THE FIT KEPT."
         )
         marks = [" <" * ((each["layers"], each["lateral"]) == (layers, details["lateral"])) for each in tried]
         listing.table(

@@ -13,7 +13,7 @@ from fsip.result import Result
 
 def method_name(result: Result) -> str:
     xy = result.details["xy"]
-    return f"Generalized reciprocal method, XY = {xy:g} {result.unit}" if xy else "Hagiwara's method"
+    return f"Generalized reciprocal method, XY = {xy:.4g} {result.unit}" if xy else "Hagiwara's method"
 
 
 def hagiwara_listing(result: Result) -> str:

@@ -7,7 +7,7 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm
 
 from fsip.arrays import Floats
 from fsip.model import Model
-from fsip.report.figures import INK, layer_colour, layer_label
+from fsip.report.figures import INK, label_section, layer_colour, layer_label
 
 # Light throughout, so that rays and error bands show on it; it darkens steadily, so that it survives grey print.
 _SLOW_TO_FAST = LinearSegmentedColormap.from_list("fsip", ["#fff7c2", "#f9cf7e", "#9fd0a5", "#62a8d1", "#8a76b8"])
@@ -29,13 +29,16 @@ def draw_model(panel: Axes, model: Model, span: Floats, unit: str, *, lowest: fl
     bases = np.vstack([tops[1:], np.full(len(x), low - 0.2 * relief)])
     if np.ptp(velocity, axis=1).any():
         _shade_by_velocity(panel, x, np.vstack([tops, bases[-1]]), velocity, unit)
+        for number, speed in enumerate(velocity, start=1):
+            typical = _SLOW_TO_FAST(LogNorm(velocity.min(), velocity.max())(np.median(speed)))
+            panel.fill_between([], [], color=typical, linewidth=0, label=layer_label(number, speed, unit))
     else:
         for number, (top, base, speed) in enumerate(zip(tops, bases, velocity, strict=True), start=1):
             label = layer_label(number, speed, unit)
             panel.fill_between(x, top, base, color=layer_colour(number), alpha=0.4, linewidth=0, label=label)
     panel.plot(x, tops[0], color=INK, linewidth=1.2)
     panel.set_ylim(bases[-1, 0], high + 0.1 * relief)
-    panel.set_ylabel(f"Elevation ({unit})")
+    label_section(panel, unit)
     panel.set_xlabel(f"Distance ({unit})")
     return x, tops
 
@@ -46,8 +49,8 @@ def _shade_by_velocity(panel: Axes, x: Floats, edges: Floats, velocity: Floats, 
     cells = panel.pcolormesh(across, edges, velocity[:, :-1], norm=scale, cmap=_SLOW_TO_FAST, rasterized=True)
     cells.sticky_edges.x.clear()
     assert panel.figure is not None
-    bar = panel.figure.colorbar(cells, cax=panel.inset_axes((1.02, 0.0, 0.02, 0.55)), label=f"Velocity ({unit}/s)")
+    bar = panel.figure.colorbar(cells, cax=panel.inset_axes((1.02, 0.0, 0.02, 0.42)), label=f"Velocity ({unit}/s)")
     wide = velocity.max() > 4 * velocity.min()
-    bar.set_ticks(ticker.LogLocator(subs=(1, 2, 5)) if wide else ticker.MaxNLocator(5))
+    bar.set_ticks(ticker.LogLocator(subs=(1, 2, 3, 5)) if wide else ticker.MaxNLocator(5))
     bar.ax.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
     bar.minorticks_off()

@@ -1,7 +1,5 @@
 """The figures of `fsip hagiwara` and `fsip dip`."""
 
-from dataclasses import replace
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -20,7 +18,7 @@ _MOST_ARCS = 400
 def hagiwara_figure(result: Result) -> Figure:
     assert result.picks is not None and result.stations is not None
     stations, shot_x = result.stations, [shot["x"] for shot in result.details["shots"]]
-    figure = section_figure(replace(result, picks=picks_of_shots(result.picks, shot_x)), method_name(result))
+    figure = section_figure(result, method_name(result), picks_of_shots(result.picks, shot_x))
     times, section = figure.axes
     times.plot(stations.x, result.stages["reduced_ms"], "+", color=_ACCENT, markersize=5, label="Reduced time t'")
     times.plot(stations.x, result.stages["reduced_line_ms"], color=_ACCENT, linewidth=0.8, label="Slope 1 / V2")
@@ -61,7 +59,7 @@ def dip_figure(result: Result) -> Figure:
         times.set_ylabel("Time (ms)")
         _draw_direct_waves(times, result)
     else:
-        figure = section_figure(replace(result, picks=picks_of_shots(result.picks, shot_x)), name)
+        figure = section_figure(result, name, picks_of_shots(result.picks, shot_x))
         times, section = figure.axes
     for way, shot, ends, style in zip(("Down", "Up"), shots, (shot_x, shot_x[::-1]), ("--", "-."), strict=True):
         speed = shot["apparent_velocity"]
@@ -89,7 +87,7 @@ def _draw_shot_depths(panel: Axes, result: Result) -> None:
         panel.plot([shot["x"]] * 2, [shot["elevation"], bottom], "_-", color=_ACCENT, linewidth=1.2)
         side = 1 if other["x"] > shot["x"] else -1
         panel.annotate(
-            f"{shot['vertical_depth']:.4g} {result.unit}",
+            f"{shot['vertical_depth']:,.2f} {result.unit}",
             (shot["x"], (shot["elevation"] + bottom) / 2),
             (4 * side, 0),
             textcoords="offset points",

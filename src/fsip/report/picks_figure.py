@@ -18,7 +18,7 @@ def picks_figure(result: Result) -> Figure:
     assert result.picks is not None
     picks, geophones, error = result.picks, result.details["geophones"], result.details["pick_error_ms"]
     title = f"{result.title}: picks" if result.title else "Picks"
-    title += "" if error is None else f", reciprocal error {error:.2f} ms"
+    title += "" if error is None else f", good to {error:.2f} ms by their reciprocal times"
     hilly = bool(np.ptp(geophones["elevation"]))
     figure, panels = new_figure(title, (1.4, 0.7, 0.35) if hilly else (1.4, 0.7))
     draw_times(panels[0], replace(picks, computed_ms=np.full(len(picks.x), np.nan)))
