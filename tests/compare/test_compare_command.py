@@ -24,6 +24,7 @@ def ours(cli, tmp_path, monkeypatch):
         ("crp", LINE, "--conventional"),
         ("crp", LINE, "--legacy"),
         (shipped_file("thienprasert", "hills.dat"),),
+        ("fit", shipped_file("thienprasert", "model1.dat"), "--layers", 2),
         ("hagiwara", shipped_file("syed-hirasawa", "toki-like.csv")),
         ("dip", shipped_file("okocha-ofomola", "dipping-bed.csv")),
         ("forward", shipped_file("bower", "synthetic-line.model.json"), "--shots", "0,50", "--geophones", "5:45:5"),
@@ -87,6 +88,17 @@ def test_a_bad_table_is_refused(cli, text, said):
     assert said in run.err
 
 
+def test_two_fits_part_at_the_velocity_that_was_held(cli):
+    for name, v1 in (("slow.json", 4900), ("fast.json", 5100)):
+        cli("fit", shipped_file("thienprasert", "model1.dat"), "--layers", 2, "--v1", v1, "--json", name)
+    run = cli("compare", "slow.json", "fast.json", "--json", "-")
+    details = json.loads(run.out)["details"]
+    assert (run.status, details["first"]["stage"]) == (1, "velocity_1")
+    assert details["first"]["size"] == pytest.approx(200)
+    agrees = {check["stage"]: check["agrees"] for check in details["checks"]}
+    assert (agrees["time_ms"], agrees["depth_1"], agrees["depth_sigma_1"]) == (True, False, False)
+
+
 def test_listings(cli):
     Path("b.txt").write_text(Path("a.txt").read_text().replace("1538", "1539", 1))
     run = cli("compare", "a.txt", "b.txt")
@@ -105,6 +117,7 @@ def test_listings(cli):
         (("a.json", "a.csv", "--csv", "a.csv"), "would be overwritten"),
         (("a.json", "a.csv", "--tolerance", "0.1"), "expected STAGE=D"),
         (("a.json", "a.csv", "--only", "height"), "found the stage 'height'"),
+        (("a.json", shipped_file("thienprasert", "model1.dat")), "found picks"),
         (("a.json", "absent"), "cannot be read"),
     ],
 )

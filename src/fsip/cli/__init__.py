@@ -11,9 +11,9 @@ from fsip.errors import InputError
 
 COMMANDS = {
     "picks": "check, plot and convert picks",
-    "fit": "the layered model whose first arrivals fit the picks best, with error bars",
+    "fit": "the layered model that fits the picks best, with error bars",
     "crp": "Bower's Continuous Refraction Profiling",
-    "hagiwara": "Hagiwara's (plus-minus) method, and the generalized reciprocal method",
+    "hagiwara": "Hagiwara's (plus-minus) method, and the GRM",
     "dip": "a plane dipping refractor, with the working shown",
     "forward": "exact first arrivals through a model",
     "rays": "Kunar's reflection, refraction and head-wave ray diagrams",
@@ -55,6 +55,8 @@ def _dispatch(words: list[str]) -> int:
 
         print(f"fsip {version('fsip')}")
         return 0
+    if words[:1] == ["help"] and not os.path.lexists("help"):
+        words = [*words[1:2], "--help"]
     if words and words[0] in COMMANDS:
         name = words.pop(0)
         command = import_module(f"fsip.cli.{name}")
@@ -62,13 +64,33 @@ def _dispatch(words: list[str]) -> int:
     else:
         _refuse_mistyped_command(words)
         command = import_module("fsip.cli.interpret")
-        others = "".join(f"\n  fsip {name:<10} {job}" for name, job in COMMANDS.items())
+        others = "".join(
+            f"\n  fsip {name:<10} {job}" for name, job in (COMMANDS | {"--version": "the version"}).items()
+        )
         parser = Parser(prog="fsip", description=command.__doc__, epilog=f"other commands, each with --help:{others}")
         words = words or ["--help"]
     command.add_arguments(parser)
-    return command.run(parser.parse_intermixed_args(words))
+    args, unknown = parser.parse_known_intermixed_args(words)
+    if unknown:
+        parser.error(_complaint(unknown[0]))
+    for name in getattr(args, "files", ()):
+        if name in COMMANDS and not os.path.lexists(name):
+            raise InputError(f"found {name!r} among the files, expected the command first: fsip {name} FILE")
+    return command.run(args)
+
+
+def _complaint(word: str) -> str:
+    """About a word that the command does not take. A flag is most often another command's."""
+    if not word.startswith("-"):
+        return f"found {word!r}, expected no more files or values"
+    flag, takers = word.partition("=")[0], []
+    for name in ("interpret", *COMMANDS):
+        import_module(f"fsip.cli.{name}").add_arguments(parser := Parser())
+        takers += [f"fsip {name if name in COMMANDS else 'FILE'}"] * parser.takes(flag)
+    return f"found {flag}, which " + (f"goes only with {', '.join(takers)}" if takers else "is no flag of fsip")
 
 
 def _refuse_mistyped_command(words: list[str]) -> None:
     if words and words[0].isalpha() and not os.path.lexists(words[0]):
-        raise InputError(f"found {words[0]!r}, expected a file or one of the commands {', '.join(COMMANDS)}")
+        expected = f"a file to run FSIP1 on, or one of the commands {', '.join(COMMANDS)}"
+        raise InputError(f"found {words[0]!r}, expected {expected}")

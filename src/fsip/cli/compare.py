@@ -1,7 +1,7 @@
 """Where two results first differ: the stage, the worst station and the size.
 
-A and B are two results saved with --json, a result and a table of x and depth, two tables, or two listings.
-The exit status is 0 if they agree and 1 if they do not.
+A and B are two results saved with --json, a result and a table of x and depth,
+two tables, or two listings. The exit status is 0 if they agree and 1 if not.
 """
 
 import argparse

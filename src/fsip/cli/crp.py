@@ -1,6 +1,7 @@
 """Bower's Continuous Refraction Profiling: depths from a shot at every station.
 
-FILE is his worksheet (CSV or xlsx), any pick file with its shots on evenly spaced stations, or his unit 15 file.
+FILE is his worksheet (CSV or xlsx), any pick file with its shots on evenly
+spaced stations, or the file of times that his program read (unit 15).
 """
 
 import argparse
@@ -8,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fsip.cli.crp_prompts import Interview
-from fsip.cli.inputs import add_input_options, input_paths, read_survey
+from fsip.cli.inputs import add_input_options, input_paths, read_survey, titled
 from fsip.cli.outputs import add_output_options, check_outputs, deliver
 from fsip.cli.parser import number, numbers, positive, whole
 from fsip.errors import InputError
@@ -24,7 +25,7 @@ from fsip.survey import MOST_LAYERS, Survey
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_LAYOUT_FLAGS = ("shots", "channels", "spacing")
+_LAYOUT_FLAGS = ("shotpoints", "channels", "spacing")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,18 +40,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         f"station of overlap, and how many overlap. Add ,{PHANTOM} to build the reciprocal time from the window's "
         "own offsets (default: found from the picks; with --legacy, Bower's)",
     )
-    add("--v1", metavar="V", type=positive, help="top velocity (default: from the direct arrivals; with --legacy, 700)")
-    add("--layers", metavar="N", type=whole(2, MOST_LAYERS), help="how many layers to find (default: chosen)")
+    add(
+        "--v1",
+        metavar="V",
+        type=positive,
+        help="the velocity of layer 1 (default: from the direct arrivals; with --legacy, 700)",
+    )
+    add(
+        "--layers",
+        metavar="N",
+        type=whole(2, MOST_LAYERS),
+        help="the number of layers, the top one included (default: as many as the picks show)",
+    )
     add("--conventional", action="store_true", help="also interpret five-shot spreads drawn from the same picks")
-    add("--pair", metavar="XA,XB", type=numbers("XA,XB"), help="list this shot pair; --plot then draws it")
+    add(
+        "--pair",
+        metavar="XA,XB",
+        type=numbers("XA,XB"),
+        help="also list the two shots at these x; --plot then draws them",
+    )
     add = parser.add_argument_group("the 1989 program").add_argument
-    add("--legacy", action="store_true", help="give what it gives, defects included")
-    add("--shots", metavar="N", type=whole(1, WIDEST), help="read FILE as unit 15, with this many shots")
+    add("--legacy", action="store_true", help="compute as Bower's program does, defects included")
+    add("--shotpoints", metavar="N", type=whole(1, WIDEST), help="read FILE as unit 15, with this many shots")
     add("--channels", metavar="N", type=whole(1, WIDEST), help="unit 15: the times after each shot's 0")
     add("--spacing", metavar="D", type=positive, help="unit 15: the distance between stations")
     add("--first-station", metavar="X", type=number, help="unit 15: x of the first shot (default: 0)")
     add("--prompts", action="store_true", help="ask its questions, and read the answers from standard input")
-    add("--tables", metavar="FOLDER", help="with --legacy, save its tables there as fort.20, fort.21 and fort.22")
+    add("--tables", metavar="DIR", help="with --legacy, save its tables there as fort.20, fort.21 and fort.22")
     add_input_options(parser)
     add_output_options(parser)
 
@@ -71,17 +87,18 @@ def run(args: argparse.Namespace) -> int:
         pair=args.pair,
     )
     tables = unit15.render_tables(result.tables) if args.tables else {}
+    shown = titled(result, path)
 
     def figure() -> "Figure":
         from fsip.report.crp_figures import crp_figure, pair_figure
 
-        return pair_figure(result) if args.pair else crp_figure(result)
+        return pair_figure(shown) if args.pair else crp_figure(shown)
 
     return deliver(
         args,
         result,
         inputs,
-        listing=lambda: crp_listing(result),
+        listing=lambda: crp_listing(shown),
         figure=figure,
         more={Path(args.tables, name): text for name, text in tables.items()},
     )
@@ -102,19 +119,21 @@ def _check_flags(args: argparse.Namespace) -> None:
             raise InputError("found no FILE, expected one, or --prompts (see fsip crp --help)")
         if (layout or args.first_station is not None) and len(layout) < len(_LAYOUT_FLAGS):
             found = " and ".join(layout) or "--first-station"
-            raise InputError(f"found only {found}, expected --shots, --channels and --spacing for a unit 15 file")
+            raise InputError(f"found only {found}, expected --shotpoints, --channels and --spacing for a unit 15 file")
     if args.tables and not args.legacy:
         raise InputError("found --tables without --legacy, expected both; --csv saves the corrected table")
 
 
 def _read(path: str, args: argparse.Namespace) -> Survey:
-    if args.shots:
-        return _read_unit15(path, args, unit15.Layout(args.shots, args.channels, args.spacing, args.first_station or 0))
+    if args.shotpoints:
+        return _read_unit15(
+            path, args, unit15.Layout(args.shotpoints, args.channels, args.spacing, args.first_station or 0)
+        )
     try:
         return read_survey(path, args)
     except InputError:
         if Path(path).is_file() and unit15.recognise(read_sheet(path)):
-            message = "found one number a line, as on unit 15; expected --shots, --channels and --spacing with it"
+            message = "found one number a line, as on unit 15; expected --shotpoints, --channels and --spacing with it"
             raise InputError(message, path) from None
         raise
 

@@ -1,13 +1,14 @@
 """A plane dipping refractor from a reversed pair of shots, with the working shown.
 
-Give FILE, or else --v1, --down and --up.
+Give FILE, or else what you read from a graph:
+  fsip dip --v1 5000 --down 7778.6,10.235 --up 14619,76.403 --unit ft
 """
 
 import argparse
 import math
 from typing import TYPE_CHECKING
 
-from fsip.cli.inputs import add_input_options, input_paths, read_survey
+from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
 from fsip.cli.outputs import add_output_options, check_outputs, deliver
 from fsip.cli.parser import not_negative, number, numbers, positive, whole
 from fsip.errors import InputError
@@ -21,10 +22,20 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", nargs="?", help="a deck or any pick file")
-    add("--v1", metavar="V", type=positive, help="the top layer's velocity (default: from the picks)")
-    add("--shots", metavar="XA,XB", type=numbers("XA,XB"), help="the positions of the pair (default: the best)")
-    add("--layers", metavar="N", type=whole(2, MOST_LAYERS), help="how many layers to assign; layer 2 is the refractor")
+    add("file", metavar="FILE", nargs="?", help=PICK_FILE)
+    add("--v1", metavar="V", type=positive, help="the velocity of layer 1 (default: from the picks)")
+    add(
+        "--shots",
+        metavar="XA,XB",
+        type=numbers("XA,XB"),
+        help="the x of the two shots (default: the pair with most cover)",
+    )
+    add(
+        "--layers",
+        metavar="N",
+        type=whole(2, MOST_LAYERS),
+        help="the number of layers to sort the picks into; layer 2 is the refractor (default: as many as they show)",
+    )
     add = parser.add_argument_group("without FILE").add_argument
     add("--down", metavar="V,MS", type=_line, help="apparent velocity and intercept time, shooting down the dip")
     add("--up", metavar="V,MS", type=_line, help="the same up the dip; V is inf if level, negative if sloping back")
@@ -48,13 +59,14 @@ def run(args: argparse.Namespace) -> int:
         length=args.length,
         unit=args.unit or "m",
     )
+    shown = titled(result, args.file)
 
     def figure() -> "Figure":
         from fsip.report.pair_figures import dip_figure
 
-        return dip_figure(result)
+        return dip_figure(shown)
 
-    return deliver(args, result, inputs, listing=lambda: dip_listing(result), figure=figure)
+    return deliver(args, result, inputs, listing=lambda: dip_listing(shown), figure=figure)
 
 
 def _line(text: str) -> tuple[float, float]:

@@ -1,19 +1,16 @@
-"""Find the layered model whose first arrivals fit the picks best, with a standard error on every depth and velocity.
-
-FILE is a pick file or a card deck. The picks need no layers.
+"""Find the layered model whose first arrivals fit the picks best, with a standard
+error on every depth and velocity. The picks need no layers.
 """
 
 import argparse
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
-from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING
 
 from fsip.cli.batch import add_batch_options, expand_patterns, run_batch
-from fsip.cli.inputs import add_input_options, input_paths, read_survey
+from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
 from fsip.cli.outputs import add_output_options, check_outputs, deliver, warn
 from fsip.cli.parser import numbers, positive, whole
 from fsip.errors import InputError
@@ -29,7 +26,7 @@ _PATIENCE_SECONDS = 2.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", metavar="FILE", nargs="+", help="a pick file or a card deck")
+    parser.add_argument("files", metavar="FILE", nargs="+", help=PICK_FILE)
     parser.add_argument(
         "--layers",
         metavar="N",
@@ -85,17 +82,16 @@ def fit_file(
         boreholes=args.borehole or (),
         progress=progress,
     )
-    titled = replace(result, title=result.title or Path(path).name)
 
     def listing() -> str:
         from fsip.report.fit_listing import fit_listing
 
-        return fit_listing(titled)
+        return fit_listing(titled(result, path))
 
     def figure() -> "Figure":
         from fsip.report.fit_figure import fit_figure
 
-        return fit_figure(titled, _fsip1_section(survey) if args.overlay_fsip1 else None)
+        return fit_figure(titled(result, path), _fsip1_section(survey) if args.overlay_fsip1 else None)
 
     return result, listing, figure
 

@@ -1,4 +1,6 @@
-"""Exact first arrivals through a model, at a file's shots and geophones or at those given."""
+"""Exact first arrivals through a model, at a file's shots and geophones or at
+those given.
+"""
 
 import argparse
 from dataclasses import replace
@@ -9,8 +11,8 @@ import numpy as np
 
 from fsip import formats
 from fsip.arrays import Floats
-from fsip.cli.inputs import add_input_options, input_paths, read_survey
-from fsip.cli.outputs import add_output_options, check_outputs, deliver
+from fsip.cli.inputs import add_input_options, input_paths, read_survey, titled
+from fsip.cli.outputs import PICK_ENDINGS, add_output_options, check_outputs, deliver
 from fsip.cli.parser import not_negative, number, positive, whole
 from fsip.errors import InputError
 from fsip.formats.model_file import read_model, stated_unit
@@ -34,8 +36,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where.add_argument("--shot-depth", metavar="D", type=not_negative, help="depth of every charge (default: 0)")
     where.add_argument("--max-offset", metavar="D", type=positive, help="record only this far: a roll-along line")
     made = parser.add_argument_group("synthetic picks")
-    made.add_argument("--out", metavar="FILE2", help="save them with their layers; the name's ending gives the format")
-    made.add_argument("--noise", metavar="MS", type=not_negative, default=0.0, help="add Gaussian noise of this size")
+    made.add_argument("--out", metavar="FILE2", help=f"save them with their layers; {PICK_ENDINGS}")
+    made.add_argument(
+        "--noise", metavar="MS", type=not_negative, default=0.0, help="add Gaussian noise of this standard deviation"
+    )
     made.add_argument("--seed", metavar="N", type=whole(0, 2**32), default=0, help="of the noise (default: 0)")
     made.add_argument("--round", metavar="MS", type=_step, help="round the times to this step")
     add_input_options(parser)
@@ -61,17 +65,18 @@ def run(args: argparse.Namespace) -> int:
     if kind is not None:
         saved[args.out], losses = formats.render_survey(made, kind)
         result = replace(result, warnings=(*result.warnings, *losses))
+    shown = titled(result, args.like)
 
     def figure() -> "Figure":
         from fsip.report.forward_figure import forward_figure
 
-        return forward_figure(result)
+        return forward_figure(shown)
 
     return deliver(
         args,
         result,
         inputs,
-        listing=lambda: forward_listing(result),
+        listing=lambda: forward_listing(shown),
         figure=figure,
         table=lambda: picks_to_csv(result),
         more=saved,

@@ -1,12 +1,11 @@
-"""Hagiwara's (plus-minus) method: the refractor's velocity and depth from a reversed pair of shots.
-
-With --xy it is Palmer's generalized reciprocal method.
+"""Hagiwara's (plus-minus) method: the refractor's velocity and depth from a
+reversed pair of shots. With --xy it is Palmer's generalized reciprocal method.
 """
 
 import argparse
 from typing import TYPE_CHECKING, Literal
 
-from fsip.cli.inputs import add_input_options, input_paths, read_survey
+from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
 from fsip.cli.outputs import add_output_options, check_outputs, deliver
 from fsip.cli.parser import not_negative, number, numbers, positive, whole
 from fsip.methods.hagiwara import hagiwara
@@ -18,13 +17,35 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="a deck or any pick file")
+    add("file", metavar="FILE", help=PICK_FILE)
     add("--v1", metavar="V", type=positive, help="the velocity above the refractor (default: from the picks)")
-    add("--shots", metavar="XA,XB", type=numbers("XA,XB"), help="the positions of the pair (default: the best)")
+    add(
+        "--shots",
+        metavar="XA,XB",
+        type=numbers("XA,XB"),
+        help="the x of the two shots (default: the pair with most overlap)",
+    )
     add("--reciprocal", metavar="MS", type=positive, help="the time from shot to shot (default: from the picks)")
-    add("--xy", metavar="D", type=_xy, default=0.0, help="read the two curves this far apart, or auto (default: 0)")
-    add("--segments", metavar="X,...", type=_segments, default=(), help="let V2 change at these positions, or auto")
-    add("--layers", metavar="N", type=whole(2, 3), help="2, or 3 with layer 1 as weathering (default: chosen)")
+    add(
+        "--xy",
+        metavar="D",
+        type=_xy,
+        default=0.0,
+        help="read the two curves this far apart, or auto: the GRM (default: 0)",
+    )
+    add(
+        "--segments",
+        metavar="X,...",
+        type=_segments,
+        default=(),
+        help="let the refractor's velocity change at these x, or auto",
+    )
+    add(
+        "--layers",
+        metavar="N",
+        type=whole(2, 3),
+        help="2, or 3 with layer 1 as weathering (default: as many as the picks show)",
+    )
     add(
         "--weathering",
         metavar="V[,THICKNESS]",
@@ -50,13 +71,14 @@ def run(args: argparse.Namespace) -> int:
         weathering_velocity=args.weathering[0],
         weathering_thickness=args.weathering[1],
     )
+    shown = titled(result, args.file)
 
     def figure() -> "Figure":
         from fsip.report.pair_figures import hagiwara_figure
 
-        return hagiwara_figure(result)
+        return hagiwara_figure(shown)
 
-    return deliver(args, result, inputs, listing=lambda: hagiwara_listing(result), figure=figure)
+    return deliver(args, result, inputs, listing=lambda: hagiwara_listing(shown), figure=figure)
 
 
 def _xy(text: str) -> float | Literal["auto"]:

@@ -1,16 +1,14 @@
-"""Interpret a refraction line with FSIP1: velocities, delay times, ray tracing, and a depth section.
-
-FILE is a card deck or a pick file. Picks with no layer get one automatically. Flags override the deck's cards.
+"""Interpret a seismic refraction line with FSIP1: velocities, delay times, ray
+tracing, and a depth section. Picks with no layer get one automatically, and
+flags override a deck's cards. The other methods are listed at the end.
 """
 
 import argparse
 from collections.abc import Callable
-from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fsip.cli.batch import add_batch_options, expand_patterns, run_batch
-from fsip.cli.inputs import add_input_options, input_paths, read_survey
+from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
 from fsip.cli.outputs import add_output_options, check_outputs, deliver
 from fsip.cli.parser import positive, whole
 from fsip.methods.fsip1 import LAST_EXIT, interpret
@@ -24,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", metavar="FILE", nargs="+", help="a card deck or a pick file")
+    parser.add_argument("files", metavar="FILE", nargs="+", help=PICK_FILE)
     parser.add_argument(
         "--exit",
         metavar="0-6",
@@ -64,11 +62,10 @@ def interpret_file(path: str, args: argparse.Namespace) -> tuple[Result, Callabl
         from fsip.formats.card_echo import with_card_shown
 
         raise with_card_shown(error, error.kind, error.field) from None
-    titled = replace(result, title=result.title or Path(path).name)
 
     def figure() -> "Figure":
         from fsip.report.fsip1.figure import fsip1_figure
 
-        return fsip1_figure(titled)
+        return fsip1_figure(titled(result, path))
 
-    return result, lambda: fsip1_listing(survey, titled, fill=args.fill), figure
+    return result, lambda: fsip1_listing(survey, titled(result, path), fill=args.fill), figure

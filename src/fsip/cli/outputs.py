@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 STANDARD_OUTPUT = "-"
 FIGURE_TYPES = (".png", ".svg", ".pdf")
+PICK_ENDINGS = "the ending gives the format: .dat (a deck), .csv, .tsv, .xlsx or .sgt"
 
 
 def add_output_options(parser: argparse.ArgumentParser, table: str | None = "the station table") -> None:
@@ -67,12 +68,15 @@ def deliver(
         from fsip.report.figures import render
 
         contents[args.plot] = render(figure(), Path(args.plot).suffix)
-    printed = contents.pop(STANDARD_OUTPUT) if STANDARD_OUTPUT in contents else listing()
+    listed = STANDARD_OUTPUT not in contents
+    printed = listing() if listed else contents.pop(STANDARD_OUTPUT)
     save_all(contents, inputs)
     try:
         show(printed if isinstance(printed, str) else printed.decode())
     finally:
-        warn(result.warnings)  # they matter as much to one who reads the listing through `head`
+        # A listing ends with them, and a screen need not show them twice. Through `head`, they matter as much.
+        if not (listed and sys.stdout.isatty() and sys.stderr.isatty()):
+            warn(result.warnings)
     return 0
 
 

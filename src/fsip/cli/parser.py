@@ -16,6 +16,9 @@ class Parser(argparse.ArgumentParser):
         # argparse takes "-10,250" for a flag, but shots before the first geophone are everyday input.
         self._negative_number_matcher = re.compile(r"^-\.?\d")
 
+    def takes(self, flag: str) -> bool:
+        return flag in self._option_string_actions
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
 

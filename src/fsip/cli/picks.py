@@ -1,12 +1,14 @@
-"""Check, plot and convert picks: coverage, reciprocal times, trigger errors, outliers and layers."""
+"""Check, plot and convert picks: coverage, reciprocal times, trigger errors,
+outliers and layers.
+"""
 
 import argparse
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from fsip import formats
-from fsip.cli.inputs import add_input_options, input_paths, read_survey
-from fsip.cli.outputs import add_output_options, check_outputs, deliver
+from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
+from fsip.cli.outputs import PICK_ENDINGS, add_output_options, check_outputs, deliver
 from fsip.cli.parser import whole
 from fsip.errors import InputError
 from fsip.methods.pick_checks import check_picks
@@ -18,11 +20,14 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a deck or any pick file")
+    parser.add_argument("file", metavar="FILE", help=PICK_FILE)
     parser.add_argument(
-        "--layers", metavar="N", type=whole(1, MOST_LAYERS), help="how many layers to assign (default: chosen)"
+        "--layers",
+        metavar="N",
+        type=whole(1, MOST_LAYERS),
+        help="the number of layers, the top one included (default: as many as the picks show)",
     )
-    parser.add_argument("--out", metavar="FILE2", help="convert the picks; the name's ending gives the format")
+    parser.add_argument("--out", metavar="FILE2", help=f"convert the picks; {PICK_ENDINGS}")
     parser.add_argument(
         "--assign", action="store_true", help="put the assigned layers in FILE2, to edit (--layers implies it)"
     )
@@ -45,10 +50,11 @@ def run(args: argparse.Namespace) -> int:
             survey = survey.replace(layer=result.picks.layer)
         converted[args.out], losses = formats.render_survey(survey, kind)
         result = replace(result, warnings=tuple(dict.fromkeys([*result.warnings, *losses])))
+    shown = titled(result, args.file)
 
     def figure() -> "Figure":
         from fsip.report.picks_figure import picks_figure
 
-        return picks_figure(result)
+        return picks_figure(shown)
 
-    return deliver(args, result, inputs, listing=lambda: picks_listing(result), figure=figure, more=converted)
+    return deliver(args, result, inputs, listing=lambda: picks_listing(shown), figure=figure, more=converted)
