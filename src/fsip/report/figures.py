@@ -65,7 +65,8 @@ class _Exaggeration(Text):
 def label_section(panel: Axes, unit: str) -> None:
     """Name the vertical axis, and say how far it is stretched, since dips are true only when that is 1."""
     panel.set_ylabel(f"Elevation ({unit})")
-    panel.add_artist(_Exaggeration(0.006, 0.015, transform=panel.transAxes, color=INK, fontsize="small", zorder=6))
+    backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 1.5}
+    panel.add_artist(_Exaggeration(0.006, 0.02, transform=panel.transAxes, fontsize="small", bbox=backing, zorder=6))
 
 
 def render(figure: Figure, suffix: str) -> bytes:
