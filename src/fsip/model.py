@@ -32,7 +32,7 @@ class Layer:
     velocity: float | Floats
     gradients: Floats | None
 
-    def __init__(self, top: ArrayLike, velocity: ArrayLike, gradients: ArrayLike | None = None) -> None:
+    def __init__(self, top: ArrayLike, velocity: ArrayLike, *, gradients: ArrayLike | None = None) -> None:
         points = _points(top, "top", "elevation")
         speeds = as_floats(velocity, "velocity")
         knots = _points(speeds, "velocity", "velocity") if speeds.ndim else np.array([[0.0, speeds]])

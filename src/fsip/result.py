@@ -1,7 +1,7 @@
 """The one shape that every method returns. NaN stands for a value that the method does not have."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -60,6 +60,7 @@ class Result:
 
     method: str
     unit: str
+    _: KW_ONLY
     title: str = ""
     stations: Stations | None = None
     picks: Picks | None = None
@@ -88,7 +89,7 @@ class Result:
             }
             stations = replace(stations, extras={**stations.extras, **on_map})
         said = tuple(dict.fromkeys([*survey.notes, *warnings]))
-        return cls(method, survey.unit, survey.title, stations=stations, warnings=said, **parts)
+        return cls(method, survey.unit, title=survey.title, stations=stations, warnings=said, **parts)
 
     @property
     def rms_ms(self) -> float | None:

@@ -39,7 +39,7 @@ def test_steps_and_knots_are_read(read_model, content):
 
 
 def test_a_model_comes_back_to_the_last_bit(tmp_path):
-    cubic = fsip.Layer([[0, -1 / 3], [1, -2], [2, -1]], [[0, 900], [0, 1e4 / 3]], [0.1, np.nan, -1 / 7])
+    cubic = fsip.Layer([[0, -1 / 3], [1, -2], [2, -1]], [[0, 900], [0, 1e4 / 3]], gradients=[0.1, np.nan, -1 / 7])
     fsip.write(fsip.Model([fsip.Layer([[0, 0]], np.pi), cubic]), tmp_path / "model.json")
     ground, back = fsip.read_model(tmp_path / "model.json").layers
     assert (ground.velocity, ground.gradients) == (np.pi, None)

@@ -10,7 +10,7 @@ EVERYWHERE = np.linspace(0, 6, 2001)
 
 
 def cubic(x, z, gradients=np.nan, velocity=3):
-    return Layer(np.column_stack([x, z]), velocity, np.broadcast_to(gradients, len(x)))
+    return Layer(np.column_stack([x, z]), velocity, gradients=np.broadcast_to(gradients, len(x)))
 
 
 def test_given_gradients_reproduce_a_cubic_exactly():

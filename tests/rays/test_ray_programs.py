@@ -21,7 +21,7 @@ def flat(depths, velocities, width=6):
 
 
 def smooth(x, z, gradients, velocity=3):
-    return Layer(np.column_stack([x, z]), velocity, gradients)
+    return Layer(np.column_stack([x, z]), velocity, gradients=gradients)
 
 
 def arrivals(result, path):

@@ -84,7 +84,7 @@ def test_a_changed_published_value_fails(cli, edit, paper, name, old, new, where
 
 def faster(model):
     top, *rest = model.layers
-    return Model([Layer(top.top, top.velocity_knots * [1, 1.02], top.gradients), *rest])
+    return Model([Layer(top.top, top.velocity_knots * [1, 1.02], gradients=top.gradients), *rest])
 
 
 def faster_cards(survey):

@@ -73,7 +73,7 @@ def _layer(entry: Any) -> Layer:
         points = top["cubic"]
         _check_rows(points, "top", "[x, elevation] or [x, elevation, gradient]", cubic=True)
         gradients = [np.nan if point[2:] in ([], [None]) else point[2] for point in points]
-        return Layer([point[:2] for point in points], velocity, gradients)
+        return Layer([point[:2] for point in points], velocity, gradients=gradients)
     _check_rows(top, "top", "[x, elevation]", cubic=False)
     return Layer(top, velocity)
 

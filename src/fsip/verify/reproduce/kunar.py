@@ -40,7 +40,7 @@ class Kunar(Study):
     def widest_chord_angle(self) -> float:
         """The largest angle psi at which head waves still leave a parabolic dome, z = -1 - bend x**2."""
         bend = self.inputs["dome_bend"]
-        dome = Layer([[0, -1], [6, -1 - 36 * bend]], 3, [0, -12 * bend])
+        dome = Layer([[0, -1], [6, -1 - 36 * bend]], 3, gradients=[0, -12 * bend])
         model = Model([Layer([[0, 0]], 2), dome])
         traced = rays.rays(model, program="headwave", step=0.001, head_step=0.02).details["rays"]
         start, leave = np.reshape([ray["x"][1:3] for ray in traced], (-1, 2)).T

@@ -1,0 +1,35 @@
+"""What the public functions have in common."""
+
+import inspect
+
+import pytest
+
+import fsip
+
+MODEL = fsip.Model([fsip.Layer([[0, 0]], 500)])
+SURVEY = fsip.Survey(0, [10, 20])
+
+
+@pytest.mark.parametrize("method", ["interpret", "crp", "hagiwara", "dip", "fit"])
+def test_a_file_name_is_no_survey(method):
+    with pytest.raises(fsip.InputError, match=r"survey: found str, expected an fsip\.Survey"):
+        getattr(fsip, method)("line.csv")
+
+
+def test_a_model_and_a_survey_the_wrong_way_round():
+    with pytest.raises(fsip.InputError, match="model: found Survey"):
+        fsip.first_arrivals(SURVEY, MODEL)
+    with pytest.raises(fsip.InputError, match="survey: found Model"):
+        fsip.first_arrivals(MODEL, MODEL)
+
+
+def test_options_go_by_keyword_so_that_later_releases_can_add_to_them():
+    public = {name: getattr(fsip, name) for name in fsip.__all__ if name != "InputError"}
+    optional_by_position = {
+        f"{name}: {parameter.name}"
+        for name, member in public.items()
+        if callable(member)
+        for parameter in inspect.signature(member).parameters.values()
+        if parameter.kind is not parameter.KEYWORD_ONLY and parameter.default is not parameter.empty
+    }
+    assert optional_by_position == {"Survey: time_ms", "dip: survey"}
