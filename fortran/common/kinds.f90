@@ -6,7 +6,6 @@ module kinds
   private
 
   integer, parameter, public :: wp = c_double
-  real(wp), parameter, public :: pi = acos(-1.0_wp)
   real(wp), parameter, public :: ms_per_second = 1000.0_wp
   !> A quiet NaN, for a value that the data do not give. Python sees it as nan and JSON as null.
   real(wp), parameter, public :: missing = transfer(9221120237041090560_int64, 1.0_wp)

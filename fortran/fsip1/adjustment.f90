@@ -78,8 +78,8 @@ contains
     rays = trace_rays(line, model, layer, local_dip)
     drops = no_points(line)
     do i = 1, size(rays%chosen)
-      if (rays%enters(i)) call add_near(drops, line, rays%entry(i)%x, rays%entry_drop(i), 1.0_wp)
-      call add_near(drops, line, rays%emergence(i)%x, rays%emergence_drop(i), 1.0_wp)
+      if (rays%enters(i)) call add_near(drops, line, rays%entry(i)%x, rays%entry_drop(i))
+      call add_near(drops, line, rays%emergence(i)%x, rays%emergence_drop(i))
     end do
     model%top(:, layer) = model%top(:, layer) - averaged_and_filled(drops, line)
     model%measured(:, layer) = covered(drops)

@@ -121,7 +121,7 @@ contains
 
       ray = level_ray(line, model, from, towards, layer, model%along(layer, from%spread))
       z = min(from%z, value_at(line%node_x, model%top(:, layer - 1), from%x)) - thickness
-      call add_near(rises, line, ray%x, z - value_at(line%node_x, model%top(:, layer), from%x), 1.0_wp)
+      call add_near(rises, line, ray%x, z - value_at(line%node_x, model%top(:, layer), from%x))
     end subroutine add_end
   end subroutine offset_end_points
 

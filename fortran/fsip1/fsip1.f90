@@ -15,7 +15,6 @@ module fsip1
   !> The steps after which the section is recorded.
   integer, parameter :: layer_1_by_delay_times = 1, layer_1_by_rays = 2, first_approximation = 3, first_pass = 4, &
     second_pass = 5, layer_1_corrected = 6, last_pass = 7
-  integer, parameter, public :: recorded_steps = last_pass
 
   !> What was reached before the exit, or before the layer that failed. The rest is unallocated or missing.
   type, public :: interpretation
@@ -169,7 +168,7 @@ contains
       allocate (answer%model%measured(nodes, layers), source=.false.)
       allocate (answer%model%crossing(layers, size(line%along_card, 2)), source=missing)
       answer%model%along = answer%model%crossing
-      allocate (answer%history(nodes, layers, recorded_steps), answer%computed(picks), source=missing)
+      allocate (answer%history(nodes, layers, last_pass), answer%computed(picks), source=missing)
       allocate (answer%velocities(layers), answer%entry(picks), answer%emergence(picks))
     end associate
   end subroutine start

@@ -37,10 +37,10 @@ contains
   end subroutine add_beneath
 
   !> Share a value between the nodes on either side of x, by nearness.
-  pure subroutine add_near(points, line, x, value, weight)
+  pure subroutine add_near(points, line, x, value)
     type(node_points), intent(inout) :: points
     type(problem), intent(in) :: line
-    real(wp), intent(in) :: x, value, weight
+    real(wp), intent(in) :: x, value
 
     real(wp) :: reach
     integer :: left, node, other
@@ -54,7 +54,7 @@ contains
         ! The rays of a distant shot say nothing of the ground under the last geophone.
         if (line%has_geophone(node) .and. .not. line%has_geophone(other)) reach = min(reach, line%spacing)
       end if
-      call add_beneath(points, node, value, weight * max(0.0_wp, 1 - abs(x - line%node_x(node)) / reach))
+      call add_beneath(points, node, value, max(0.0_wp, 1 - abs(x - line%node_x(node)) / reach))
     end do
   end subroutine add_near
 

@@ -28,7 +28,7 @@ module fsip1_ray_tracing
 
   integer, parameter :: fan = 12  !< trial rays on each side of the site
   integer, parameter :: most_steps = 60
-  real(wp), parameter :: corner = 1.0e-3_wp  !< of the geophone spacing: how near to a node the dip starts to turn
+  real(wp), parameter :: corner_width = 1.0e-3_wp  !< of the geophone spacing: how near to a node the dip starts to turn
   real(wp), parameter :: tolerance = 1.0e-9_wp  !< of the reach
 
 contains
@@ -176,7 +176,7 @@ contains
       point = [start, value_at(node_x, top(:, n), start)]
       segment = last_at_or_before(node_x, start)
       slope = shoot%mean_slope
-      if (shoot%local_dip) slope = rounded_slope(node_x, top(:, n), segment, start, corner * line%spacing)
+      if (shoot%local_dip) slope = rounded_slope(node_x, top(:, n), segment, start, corner_width * line%spacing)
       direction = upward(slope, -shoot%towards * crossing(n - 1) / model%along(n, shoot%target%spread))
       do layer = n - 1, shoot%last_layer + 1, -1
         call rise_to(node_x, top(:, layer), direction, 2 * shoot%reach, point, segment, ray%arrives)
@@ -184,7 +184,7 @@ contains
         ray%miss = -sign(shoot%reach, direction(1))
         if (.not. ray%arrives) return
         if (present(crossing_x)) crossing_x(layer) = point(1)
-        slope = rounded_slope(node_x, top(:, layer), segment, point(1), corner * line%spacing)
+        slope = rounded_slope(node_x, top(:, layer), segment, point(1), corner_width * line%spacing)
         direction = upward(slope, dot_product(direction, tangent(slope)) * crossing(layer - 1) / crossing(layer))
       end do
     end associate
@@ -202,7 +202,7 @@ contains
     logical, intent(out) :: arrives
 
     real(wp) :: slope, gap, closing, x
-    integer :: step, corner, anchor
+    integer :: step, next_node, anchor
 
     step = merge(1, -1, direction(1) > 0)
     do
@@ -210,12 +210,12 @@ contains
       anchor = max(segment, 1)
       gap = top(anchor) + slope * (point(1) - node_x(anchor)) - point(2)
       closing = direction(2) - slope * direction(1)
-      corner = segment + max(step, 0)
+      next_node = segment + max(step, 0)
       arrives = closing > 0
       if (arrives) x = point(1) + direction(1) * max(gap, 0.0_wp) / closing
-      if (corner < 1 .or. corner > size(node_x)) exit
-      if (arrives) arrives = step * (node_x(corner) - x) >= 0
-      if (arrives .or. abs(node_x(corner) - point(1)) > limit) exit
+      if (next_node < 1 .or. next_node > size(node_x)) exit
+      if (arrives) arrives = step * (node_x(next_node) - x) >= 0
+      if (arrives .or. abs(node_x(next_node) - point(1)) > limit) exit
       segment = segment + step
     end do
     if (arrives) point = [x, top(anchor) + slope * (x - node_x(anchor))]
