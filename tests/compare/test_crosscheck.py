@@ -34,8 +34,10 @@ def plus_minus(survey, v1):
         times[survey.station[mine]] = survey.time_ms[mine]
     both = np.isfinite(a + b)
     v2 = 2000 / np.polyfit(x[both], (a - b)[both], 1)[0]
-    delay = (a + b - (a[-1] + b[0]) / 2) / 2
-    return {"delay_ms": delay, "velocity_2": v2, "perpendicular_depth": delay / 1000 / np.sqrt(v1**-2 - v2**-2)}
+    reciprocal = (a[-1] + b[0]) / 2
+    delay = (a + b - reciprocal) / 2
+    depth = delay / 1000 / np.sqrt(v1**-2 - v2**-2)
+    return {"reciprocal_ms": reciprocal, "delay_ms": delay, "velocity_2": v2, "perpendicular_depth": depth}
 
 
 def test_the_worked_example_prints_what_the_page_shows(capsys):
@@ -68,6 +70,19 @@ def test_a_planted_error_is_caught_at_its_stage_on_the_simplest_line(right, wron
 def test_hagiwara_by_hand_agrees_until_a_pick_is_missing():
     assert crosscheck(plus_minus, method="hagiwara", kinds=["flat", "dipping", "undulating", "hilly", "noisy"])
     assert caught(plus_minus, method="hagiwara").line == "rough-2-layers-1"
+
+
+@pytest.mark.parametrize("stage", ["velocity_1", "reciprocal_ms", "velocity_2"])
+def test_a_wrong_number_in_hagiwara_is_blamed_before_the_depth_that_it_spoils(stage):
+    def slipped(survey, v1):
+        found = plus_minus(survey, v1) | {"velocity_1": v1}
+        return found | {name: 1.01 * found[name] for name in (stage, "delay_ms", "perpendicular_depth")}
+
+    assert caught(slipped, method="hagiwara").comparison.first.stage == stage
+
+
+def test_fsip1_shows_the_v1_that_it_was_given():
+    assert crosscheck(lambda survey, v1: {"v1": v1}, method="fsip1", layers=2, kinds="noisy", lines=1)
 
 
 @pytest.mark.parametrize("method", METHODS)

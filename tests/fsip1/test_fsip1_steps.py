@@ -24,6 +24,8 @@ def test_v1_is_the_mean_of_the_velocities_over_slant_distances():
     assert stages["slant_distance"] == approx([5, 13])
     assert stages["direct_velocity"] == approx([500, 1000])
     assert stages["v1"] == approx([750])
+    given = fsip.interpret(survey, exit=1, v1=600).stages
+    assert [*given["mean_direct_velocity"], *given["v1"]] == approx([750, 600])
 
 
 def test_an_uphole_time_is_a_direct_arrival():
@@ -185,6 +187,7 @@ def test_a_spread_without_a_card_computes_its_own_velocity(data):
     first = replace(survey.cards.velocities[0], crossing=(1000, 0), along=(1000, 0))
     result = fsip.interpret(survey.replace(cards=replace(survey.cards, velocities=(first,))))
     assert result.stages["crossing_velocity"][0] == approx([1000, 5000])
+    assert result.stages["v1"] == approx([1000, 5000])
     assert result.model.velocity_at([250, 270])[:, 0] == approx([1000, 5000])
 
 

@@ -74,8 +74,7 @@ def result_side(result: Result, name: str) -> Side:
     add(some(picks, "shot_x", "geophone_x", "time_ms"))
     if result.method == "fsip1":  # it starts from the picks' layers; other methods end by saying how they used them
         add(some(picks, "layer"))
-    # A stage that is called depth is the section's last column over again.
-    add({key: values for key, values in result.stages.items() if key != "depth" or not stations})
+    add(result.stages)
     for key, table in result.tables.items():
         side.add(key, table, split=True)
     outputs = some(stations, "velocity", "depth") | stations | picks

@@ -111,7 +111,9 @@ def _stages(survey: Survey, layout: Layout, solution: Solution, exit: int) -> It
     if exit >= 1:
         yield "direct_velocity", MS_PER_SECOND * distance / np.where(survey.layer == 1, survey.time_ms, np.nan)
         yield "uphole_velocity", layout.uphole_velocity
-        yield "v1", solution.estimates[:1, 2]
+        yield "mean_direct_velocity", solution.estimates[:1, 2]
+        by_spread = solution.velocity[0, :, 0]
+        yield "v1", by_spread if np.ptp(by_spread) else by_spread[:1]
         yield "datum", solution.datum
         yield "datum_time_ms", at_datum
     if exit >= 2:

@@ -16,24 +16,8 @@ from fsip.survey import UNUSED, Survey
 
 def build_result(survey: Survey, analysis: Analysis, details: dict[str, Any], doubts: list[str]) -> Result:
     readings, cover = analysis.readings, analysis.cover
-
-    def at_stations(values: Floats) -> Floats:
-        spread = np.full(len(survey.station_x), np.nan)
-        spread[readings.station] = values
-        return spread
-
     envelope = arc_envelope(readings.x, survey.station_z[readings.station], analysis.depth)
-    columns = {
-        "forward_ms": readings.forward_ms,
-        "reverse_ms": readings.reverse_ms,
-        "reduced_ms": analysis.reduced_ms,
-        "reduced_line_ms": analysis.line_at(readings.x),
-        "delay_ms": analysis.delay_ms,
-        **({} if cover.weathering is None else {"weathering_correction_ms": analysis.weathering_ms}),
-        "perpendicular_depth": analysis.depth,
-        "depth": envelope,
-    }
-    stages = {name: at_stations(values) for name, values in columns.items()}
+    stations = _stations(survey, analysis, envelope)
     computed = _computed_times(survey, analysis)
     used = np.isfinite(computed)
     warnings = [*reversed_pair.unused_note(survey, used, analysis.forward, analysis.reverse), *doubts]
@@ -46,13 +30,38 @@ def build_result(survey: Survey, analysis: Analysis, details: dict[str, Any], do
     return Result.of(
         "hagiwara",
         survey,
-        stations=_stations(survey, analysis, stages["depth"], stages["perpendicular_depth"]),
+        stations=stations,
         picks=Picks.of(survey, np.where(used, survey.layer, UNUSED), computed),
         model=_model(survey, analysis, envelope),
-        stages=stages,
+        stages=_stages(analysis, stations),
         details=_details(analysis) | details,
         warnings=warnings,
     )
+
+
+def _at_stations(analysis: Analysis, values: Floats) -> Floats:
+    """A value for each of the readings becomes one for each station, NaN where there is no reading."""
+    column = np.full(len(analysis.readings.station), np.nan)
+    column[analysis.readings.station] = values
+    return column
+
+
+def _stages(analysis: Analysis, stations: Stations) -> dict[str, Floats]:
+    """Velocities are numbered as the section's layers are, so under weathering V1 is velocity_2."""
+    readings, weathered = analysis.readings, analysis.cover.weathering is not None
+    *above, refractor = stations.velocity.T
+    return {
+        **{f"velocity_{number}": velocity for number, velocity in enumerate(above, start=1)},
+        "forward_ms": _at_stations(analysis, readings.forward_ms),
+        "reverse_ms": _at_stations(analysis, readings.reverse_ms),
+        "reciprocal_ms": np.array([analysis.reciprocal["time_ms"]]),
+        "reduced_ms": _at_stations(analysis, analysis.reduced_ms),
+        f"velocity_{len(above) + 1}": refractor,
+        "reduced_line_ms": _at_stations(analysis, analysis.line_at(readings.x)),
+        "delay_ms": _at_stations(analysis, analysis.delay_ms),
+        **({"weathering_correction_ms": _at_stations(analysis, analysis.weathering_ms)} if weathered else {}),
+        "perpendicular_depth": stations.extras["perpendicular_depth"],
+    }
 
 
 def _computed_times(survey: Survey, analysis: Analysis) -> Floats:
@@ -69,8 +78,9 @@ def _computed_times(survey: Survey, analysis: Analysis) -> Floats:
     return computed
 
 
-def _stations(survey: Survey, analysis: Analysis, depth: Floats, radius: Floats) -> Stations:
+def _stations(survey: Survey, analysis: Analysis, envelope: Floats) -> Stations:
     x, cover, reached = survey.station_x, analysis.cover, analysis.readings.station
+    depth, radius = _at_stations(analysis, envelope), _at_stations(analysis, analysis.depth)
     depths, velocities = [depth], [np.full(len(x), cover.v1), np.where(reached, analysis.v2_at(x), np.nan)]
     if cover.weathering_velocity is not None:
         depths.insert(0, cover.weathering_at(x))

@@ -31,7 +31,7 @@ def list_direct_arrivals(listing: Listing, line: Geometry) -> None:
                 Column("VELOCITY", stages["uphole_velocity"][holes], 1),
             ]
         )
-    mean = format_number(stages["v1"][0], 1)
+    mean = format_number(stages["mean_direct_velocity"][0], 1)
     listing.text(f"THE MEAN IS {mean} {line.unit}/S." if mean else "THERE ARE NO DIRECT ARRIVALS.")
 
 
