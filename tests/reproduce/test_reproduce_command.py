@@ -149,22 +149,22 @@ def test_the_report_is_one_page_with_its_figures(cli, tmp_path):
     assert "ABCDAB BCDABE CDABED DABEDA" in text
 
 
-def test_the_study_draws_every_model_of_the_thesis():
-    captions = [caption for caption, _ in package.reproduce("thienprasert").study.illustrations()]
+def test_the_study_draws_every_model_of_the_thesis(reproductions):
+    captions = [caption for caption, _ in reproductions["thienprasert"].study.illustrations()]
     assert {caption[:7] for caption in captions} >= {f"Model {number}" for number in range(1, 8)}
 
 
 @pytest.mark.parametrize("number", [1, 2, 4, 5, 6])
-def test_the_studys_picks_agree_with_an_independent_solver(data, number):
-    study = package.Thienprasert(package.read_paper(shipped_file("thienprasert", "published.json")))
+def test_the_studys_picks_agree_with_an_independent_solver(reproductions, data, number):
+    study = reproductions["thienprasert"].study
     deck = fsip.read(data / f"model{number}.csv")
     misses = [np.abs(trial.survey.time_ms - deck.time_ms).max() for trial in study.trials[number]]
     assert min(misses) < 0.06
 
 
 @pytest.mark.parametrize("number", [1, 6])
-def test_the_formulas_give_the_exact_times_over_a_plane_bed(number):
-    study = package.Thienprasert(package.read_paper(shipped_file("thienprasert", "published.json")))
+def test_the_formulas_give_the_exact_times_over_a_plane_bed(reproductions, number):
+    study = reproductions["thienprasert"].study
     for trial in study.trials[number]:
         exact = replace(trial, by_formula=False).survey
         assert trial.survey.time_ms == pytest.approx(exact.time_ms, abs=0.11)
