@@ -45,6 +45,12 @@ def test_a_slip_is_told_how_to_mend(cli, words, said):
     assert said in run.err
 
 
+@pytest.mark.parametrize(("down", "up", "warned"), [(0.02, 0.05, True), (20, 50, False), (0, 50, False)])
+def test_intercepts_typed_in_seconds_are_queried(cli, down, up, warned):
+    run = cli("dip", "--v1", 500, "--down", f"1500,{down}", "--up", f"2500,{up}")
+    assert (run.status, "if they are seconds" in run.err) == (0, warned)
+
+
 @pytest.mark.parametrize("command", ["", "picks", "fit", "hagiwara", "dip"])
 def test_a_line_without_a_title_goes_by_its_file(cli, command):
     fsip.write(fsip.read(DECK).replace(title="", cards=None), "quarry.csv")

@@ -77,6 +77,7 @@ def test_a_table_without_the_values_fails(cli, text):
         ("x depth_1 depth_2\n0 1\n", "line 2: found 2 values, expected 3"),
         ("place,depth\n0,1.97\n", "found the heading 'place' and none for x"),
         ("1.97\n3.14\n", "found one column"),
+        ("2\n#x y\n0 0\n5 0\n1\n#s g t\n1 2 0.01\n", "found picks"),
         ("some words\n", "no rows of numbers"),
         ('{"layers": []}', "expected a result"),
     ],

@@ -292,4 +292,6 @@ def test_other_columns_do_not_name_survey_lines(read, assert_same_picks, heading
 
 
 def test_the_checks_table_reads_back_though_it_numbers_the_files_lines(cli, data, read):
-    assert len(read(cli("picks", data / "hills.dat", "--csv", "-").out).x) == len(fsip.read(data / "hills.dat").x)
+    survey = read(cli("picks", data / "hills.dat", "--csv", "-").out)
+    assert len(survey.x) == len(fsip.read(data / "hills.dat").x)
+    assert any("has no elevations" in note for note in survey.notes)

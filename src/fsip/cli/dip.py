@@ -6,6 +6,7 @@ Give FILE, or else what you read from a graph:
 
 import argparse
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
@@ -18,6 +19,8 @@ from fsip.survey import MOST_LAYERS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_SHORTEST_INTERCEPT_MS = 0.5  # a few centimetres of soil
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the number of layers to sort the picks into; layer 2 is the refractor (default: as many as they show)",
     )
     add = parser.add_argument_group("without FILE").add_argument
-    add("--down", metavar="V,MS", type=_line, help="apparent velocity and intercept time, shooting down the dip")
+    add("--down", metavar="V,MS", type=_line, help="apparent velocity and intercept time (ms), shooting down the dip")
     add("--up", metavar="V,MS", type=_line, help="the same up the dip; V is inf if level, negative if sloping back")
     add("--length", metavar="L", type=positive, help="the distance between the shots, for a check and the figure")
     add_input_options(parser)
@@ -59,6 +62,9 @@ def run(args: argparse.Namespace) -> int:
         length=args.length,
         unit=args.unit or "m",
     )
+    if args.file is None and 0 < max(args.down[1], args.up[1]) < _SHORTEST_INTERCEPT_MS:
+        slip = "the intercept times were read as milliseconds; if they are seconds, multiply them by 1000"
+        result = replace(result, warnings=(*result.warnings, slip))
     shown = titled(result, args.file)
 
     def figure() -> "Figure":

@@ -33,6 +33,8 @@ def recognise(sheet: Sheet) -> bool:
 
 def read(sheet: Sheet) -> DepthTable:
     """With no header, the columns are x and then a depth for each interface. Columns of words are passed over."""
+    if sgt.recognise(sheet) or (not recognise(sheet) and deck.recognise(sheet)):
+        raise InputError(f"found picks, {_EXPECTED}, or a result as --json saves it", sheet.source)
     header = _header(sheet)
     if header:
         names, start = [_name_of(cell) for cell in header.cells], header.line
@@ -88,8 +90,6 @@ def _name_of(heading: str) -> str:
 
 
 def _bare_names(sheet: Sheet) -> tuple[list[str], int]:
-    if not recognise(sheet) and (deck.recognise(sheet) or sgt.recognise(sheet)):
-        raise InputError(f"found picks, {_EXPECTED}, or a result as --json saves it", sheet.source)
     if not sheet.numeric_head:
         raise InputError(f"found no rows of numbers, {_EXPECTED}", sheet.source)
     rows = [row for row in sheet.head if not row.is_comment]

@@ -202,6 +202,8 @@ def _places(sheet: Sheet, header: Header, notes: list[str]) -> dict[str, int]:
         raise sheet.error(message, header.row, places["degrees"])
     places = {name: index for name, index in places.items() if name not in _NOT_READ}
     notes += header.unused(places.values())
+    if "computed_ms" in header.row.cells and "z" not in places:
+        notes.append("a table saved by --csv has no elevations or shot depths; fsip picks FILE --out FILE2 keeps them")
     return places
 
 

@@ -60,7 +60,7 @@ def _print_choices(listing: Listing, result: Result, picks: Picks) -> None:
     if len(tried) > 1:
         listing.text(
             "THE PREDICTION ERROR IS THE MISFIT TO BE EXPECTED OF NEW PICKS. A LAYER MUST LOWER IT MARKEDLY. "
-            "< MARKS THE FIT KEPT."
+            "< MARKS THE FIT KEPT." + " WILD PICKS COUNT IN FULL ONLY IN THE MISFIT." * bool(picks.extras["wild"].any())
         )
         marks = [" <" * ((each["layers"], each["lateral"]) == (layers, details["lateral"])) for each in tried]
         listing.table(
