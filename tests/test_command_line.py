@@ -31,7 +31,7 @@ def test_help_is_a_command_too(cli, capsys, command):
     [
         ((DECK, "--lateral"), "found --lateral, which goes only with fsip fit "),
         (("fit", DECK, "--exit=3"), "found --exit, which goes only with fsip FILE "),
-        (("crp", DECK, "--shots", "0,9"), "goes only with fsip hagiwara, fsip dip, fsip forward "),
+        (("fit", DECK, "--shot-depth", 1), "goes only with fsip forward, fsip rays "),
         ((DECK, "--latteral"), "is no flag of fsip"),
         ((DECK, "fit"), "expected the command first: fsip fit FILE"),
         (("picks", DECK, "more.dat"), "found 'more.dat', expected no more files"),

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from crp_lines import FIGURE_3_2, SYNTHETIC
 
-LAYOUT = ("--shotpoints", 36, "--channels", 24, "--spacing", 10)
+LAYOUT = ("--shots", 36, "--channels", 24, "--spacing", 10)
 WINDOW_ANSWERS = "5\n2\n3\n11\n4\n5\n20\n8\n6\n"
 
 
@@ -91,15 +91,15 @@ def test_a_section_with_no_depths_still_prints_and_plots(cli, tmp_path):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ([], "as on unit 15; expected --shotpoints"),
-        (["--shotpoints", 36], "found only --shotpoints"),
-        (["--shotpoints", 37, *LAYOUT[2:]], "found 900 times, expected 925"),
+        ([], "as on unit 15; expected --shots"),
+        (["--shots", 36], "found only --shots"),
+        (["--shots", 37, *LAYOUT[2:]], "found 900 times, expected 925"),
         (
-            ["--shotpoints", 36, "--channels", 23, "--spacing", 10],
+            ["--shots", 36, "--channels", 23, "--spacing", 10],
             "line 25, columns 3-14: found 0.06 where shot 2 should start",
         ),
         ([*LAYOUT, "--tables", "."], "--tables without --legacy"),
-        ([*LAYOUT, "--prompts"], "--shotpoints with --prompts"),
+        ([*LAYOUT, "--prompts"], "--shots with --prompts"),
         ([*LAYOUT, "--window", "5,2"], "expected DELSP,FOLAP,NOLAP"),
         ([*LAYOUT, "--window", "5,2.5,3"], "expected a whole number"),
     ],
@@ -111,4 +111,4 @@ def test_mistakes_get_one_message(cli, data, flags, message):
 
 
 def test_times_beyond_the_last_shot_are_not_dropped_in_silence(cli, data):
-    assert "the last 25 times" in cli("crp", data / "crp0.unit15", "--legacy", "--shotpoints", 35, *LAYOUT[2:]).err
+    assert "the last 25 times" in cli("crp", data / "crp0.unit15", "--legacy", "--shots", 35, *LAYOUT[2:]).err

@@ -25,7 +25,7 @@ from fsip.survey import MOST_LAYERS, Survey
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_LAYOUT_FLAGS = ("shotpoints", "channels", "spacing")
+_LAYOUT_FLAGS = ("shots", "channels", "spacing")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +61,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add = parser.add_argument_group("the 1989 program").add_argument
     add("--legacy", action="store_true", help="compute as Bower's program does, defects included")
-    add("--shotpoints", metavar="N", type=whole(1, WIDEST), help="read FILE as unit 15, with this many shots")
+    add(
+        "--shots",
+        metavar="N",
+        type=whole(1, WIDEST),
+        help="read FILE as unit 15, with this many shots (for two shots' x, see --pair)",
+    )
     add("--channels", metavar="N", type=whole(1, WIDEST), help="unit 15: the times after each shot's 0")
     add("--spacing", metavar="D", type=positive, help="unit 15: the distance between stations")
     add("--first-station", metavar="X", type=number, help="unit 15: x of the first shot (default: 0)")
@@ -119,21 +124,19 @@ def _check_flags(args: argparse.Namespace) -> None:
             raise InputError("found no FILE, expected one, or --prompts (see fsip crp --help)")
         if (layout or args.first_station is not None) and len(layout) < len(_LAYOUT_FLAGS):
             found = " and ".join(layout) or "--first-station"
-            raise InputError(f"found only {found}, expected --shotpoints, --channels and --spacing for a unit 15 file")
+            raise InputError(f"found only {found}, expected --shots, --channels and --spacing for a unit 15 file")
     if args.tables and not args.legacy:
         raise InputError("found --tables without --legacy, expected both; --csv saves the corrected table")
 
 
 def _read(path: str, args: argparse.Namespace) -> Survey:
-    if args.shotpoints:
-        return _read_unit15(
-            path, args, unit15.Layout(args.shotpoints, args.channels, args.spacing, args.first_station or 0)
-        )
+    if args.shots:
+        return _read_unit15(path, args, unit15.Layout(args.shots, args.channels, args.spacing, args.first_station or 0))
     try:
         return read_survey(path, args)
     except InputError:
         if Path(path).is_file() and unit15.recognise(read_sheet(path)):
-            message = "found one number a line, as on unit 15; expected --shotpoints, --channels and --spacing with it"
+            message = "found one number a line, as on unit 15; expected --shots, --channels and --spacing with it"
             raise InputError(message, path) from None
         raise
 
