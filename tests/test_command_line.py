@@ -58,6 +58,10 @@ def test_a_line_without_a_title_goes_by_its_file(cli, command):
     assert fsip.read_result("r.json").title == ""
 
 
+def test_a_paper_goes_by_its_method_too(cli):
+    assert cli("reproduce", "dip") == cli("reproduce", "okocha-ofomola")
+
+
 def test_a_screen_shows_each_warning_once(cli, monkeypatch):
     fsip.write(fsip.read(DECK).replace(layer=-1, cards=None), "bare.csv")
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)

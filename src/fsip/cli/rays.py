@@ -1,8 +1,9 @@
-"""Kunar's ray programs: rays from one shot through a model, and their time-distance curves.
+"""Kunar's ray programs: rays from one shot through a model, and their
+time-distance curves.
 
-reflection   reflections from the first boundary
-refraction   refraction through the upper boundaries, and reflection from each deeper one
-headwave     head waves, by Kunar's grazing test and criterion
+  reflection   reflections from the first boundary
+  refraction   refraction down to each deeper boundary, and reflection from it
+  headwave     head waves, by Kunar's grazing test and criterion
 """
 
 import argparse
@@ -29,17 +30,33 @@ _SETTINGS = ("shot_x", "shot_depth", "detectors", "step", "head_step", "grazing"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("model", metavar="MODEL", help="a model file, or a result file")
-    add("--program", type=_programs, action="extend", metavar="NAME", help="repeat it to overlay (default: all three)")
+    add(
+        "--program",
+        type=_programs,
+        action="extend",
+        metavar="NAME",
+        help="one of those above; repeat it to overlay (default: all three)",
+    )
     add("--shot", dest="shot_x", type=kinds.number, metavar="X", help="the shot's x (default: the first detector)")
     add("--shot-depth", type=kinds.number, metavar="D", help="its depth below the ground (default: 0)")
-    add("--detectors", type=kinds.numbers("X1,X2"), metavar="X1,X2", help="their range (default: the model's width)")
-    add("--step", type=kinds.positive, metavar="DX", help="between aims (default: range/120; head waves, range/1200)")
+    add(
+        "--detectors",
+        type=kinds.numbers("X1,X2"),
+        metavar="X1,X2",
+        help="the x of the first and last geophone (default: the model's ends)",
+    )
+    add(
+        "--step",
+        type=kinds.positive,
+        metavar="DX",
+        help="between the rays' aims on boundary 1 (default: 1/120 of the detectors' range; for head waves, 1/1200)",
+    )
     add("--search", action="store_true", help="find the rays that equal steps miss, which Kunar did not")
-    add("--unit", choices=UNITS, help="label for lengths (default: a result file's, or m)")
+    add("--unit", choices=UNITS, help="labels lengths, and converts none (default: a result file's, or m)")
     add = parser.add_argument_group("head waves").add_argument
     add("--grazing", type=kinds.positive, metavar="DEG", help="the angle from the normal that starts one (default: 85)")
     add("--criterion", type=kinds.positive, metavar="DEG", help="how far the boundary may bend away (default: 5)")
-    add("--head-step", type=kinds.positive, metavar="DX", help="between the rays sent up (default: range/120)")
+    add("--head-step", type=kinds.positive, metavar="DX", help="between the rays sent up (default: 1/120 of the range)")
     add_output_options(parser, table="the arrivals")
 
 

@@ -1,13 +1,14 @@
 """Run what can be checked of the papers, and print their results beside ours.
 
-Exits with 1 when a verdict is no longer the recorded one. A known difference shows as "differs" and does not fail.
+Exits with 1 when a verdict is no longer the recorded one. A known difference
+shows as "differs" and does not fail.
 """
 
 import argparse
 import sys
 from pathlib import Path
 
-from fsip.cli.outputs import STANDARD_OUTPUT
+from fsip.cli.outputs import STANDARD_OUTPUT, show
 from fsip.errors import InputError
 from fsip.formats.json_text import to_json
 from fsip.formats.saving import Pathish, check_targets, save_all
@@ -16,11 +17,19 @@ from fsip.verify.reproduce.document import as_json, changes_of
 from fsip.verify.reproduce.writing import as_page, as_text
 
 PAGE = "index.html"
+_METHODS = {
+    "thienprasert": "fsip1",
+    "bower": "crp",
+    "okocha-ofomola": "dip",
+    "syed-hirasawa": "hagiwara",
+    "kunar": "rays",
+}
+_PAPERS = ", ".join(f"{paper} (or {method})" for paper, method in _METHODS.items())
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("papers", nargs="*", type=_paper, metavar="PAPER", help=f"{', '.join(STUDIES)} (default: all)")
+    add("papers", nargs="*", type=_paper, metavar="PAPER", help=f"{_PAPERS} (default: all)")
     add("--report", metavar="DIR", type=Path, help=f"write it all, with figures, as the one page DIR/{PAGE}")
     add("--json", metavar="PATH", help="save the rows as JSON; - prints it in place of the tables")
 
@@ -39,8 +48,7 @@ def run(args: argparse.Namespace) -> int:
         contents[page] = as_page(reproductions)
     printed = contents.pop(STANDARD_OUTPUT) if STANDARD_OUTPUT in contents else as_text(reproductions)
     save_all(contents)
-    sys.stdout.write(printed)
-    sys.stdout.flush()
+    show(printed)
     changes = list(changes_of(reproductions))
     for change in changes:
         print(f"fsip: changed: {change}", file=sys.stderr)
@@ -48,11 +56,11 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _paper(text: str) -> str:
-    """Either author's name will do."""
+    """Either author's name will do, or the method's."""
     for key in STUDIES:
-        if text.lower() in (key, *key.split("-")):
+        if text.lower() in (key, *key.split("-"), _METHODS[key]):
             return key
-    raise argparse.ArgumentTypeError(f"found {text!r}, expected one of {', '.join(STUDIES)}")
+    raise argparse.ArgumentTypeError(f"found {text!r}, expected one of {_PAPERS}")
 
 
 def _make_folder(folder: Path) -> None:

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from fsip.arrays import Floats
-from fsip.report.figures import INK, add_legend, layer_colour, layer_label, new_figure
+from fsip.report.figures import INK, add_legend, label_section, layer_colour, layer_label, new_figure
 from fsip.report.rays_listing import PROGRAM_NAMES, clipped, kinds_of_arrival, visible_range
 from fsip.result import Picks, Result
 
@@ -33,10 +33,10 @@ def rays_figure(result: Result) -> Figure:
     _ring_multiples(times, result.picks)
     section.plot(*result.details["shot"], "*", color="#D55E00", markersize=12, zorder=5, clip_on=False, label="Shot")
     times.set(ylabel="Time (ms)", ylim=(0, None))
-    section.set(xlabel=f"Distance ({result.unit})", ylabel=f"Elevation ({result.unit})")
+    section.set_xlabel(f"Distance ({result.unit})")
+    label_section(section, result.unit)
     add_legend(times)
     add_legend(section)
-    _state_exaggeration(figure, section)
     return figure
 
 
@@ -48,13 +48,6 @@ def _ring_multiples(panel: Axes, picks: Picks) -> None:
         panel.plot(
             picks.x[multiple], picks.computed_ms[multiple], "o", color=INK, label="Met a boundary\nagain", **style
         )
-
-
-def _state_exaggeration(figure: Figure, panel: Axes) -> None:
-    """Angles are true only when it is 1."""
-    figure.draw_without_rendering()
-    across, up = np.diag(panel.transData.get_matrix())[:2]
-    panel.set_xlabel(f"{panel.get_xlabel()}; vertical exaggeration {float(f'{up / across:.2g}'):g}")
 
 
 def _draw_layers(panel: Axes, result: Result) -> None:
