@@ -134,6 +134,13 @@ def test_a_borehole_narrows_the_error_bars_around_it(data):
     assert held[21, 0] < free[21, 0]
 
 
+def test_a_slow_layer_is_found_once_its_velocity_and_top_are_held(data):
+    model = fsip.read_model(data / "slow-layer.model.json")
+    top, base = model.depth_at([50])[0]
+    result = fsip.fit(fsip.read(data / "slow-layer.csv"), layers=3, velocities={2: 700}, boreholes=[(50, 2, top)])
+    assert result.model.depth_at([50])[0, 1] == pytest.approx(base, rel=0.01)
+
+
 def test_a_starting_model_sets_the_layers_and_is_improved_on():
     start = fsip.Model([fsip.Layer(GROUND, 700), fsip.Layer([[0, -4], [116, -14]], 1500)])
     np.testing.assert_allclose(fsip.fit(flat(), start=start).stations.depth, 8, rtol=2e-3)
