@@ -22,6 +22,7 @@ from fsip.survey import UNUSED
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _COLOURS = ("#E69F00", "#0072B2", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#F0E442", "#555555")
 INK = "#222222"
+_TITLE_WIDTH = 90  # of bold capitals, as on a title card
 _MANY_POINTS = 20_000  # beyond this, a vector file would be too heavy to open
 
 
@@ -33,12 +34,20 @@ def new_figure(title: str, heights: Sequence[float] = (1,), share_x: bool = True
     """Panels stacked in the proportions of `heights`. The title is users' text, and is never read as markup."""
     figure = Figure(figsize=(11, 1 + 3.6 * sum(heights)), layout="constrained")
     panels = figure.subplots(len(heights), 1, sharex=share_x, height_ratios=heights, squeeze=False)[:, 0].tolist()
-    figure.suptitle(textwrap.fill(printable(title), 100, max_lines=2), parse_math=False, fontweight="bold")
+    figure.suptitle(_in_two_lines(printable(title)), parse_math=False, fontweight="bold")
     for panel in panels:
         panel.grid(color="#dddddd", linewidth=0.5)
         panel.set_axisbelow(True)
         panel.ticklabel_format(useOffset=False)
     return figure, panels
+
+
+def _in_two_lines(title: str) -> str:
+    """A long title breaks after the line's name, so that the method and the misfit stay whole."""
+    name, _, method = title.rpartition(": ")
+    if len(title) <= _TITLE_WIDTH or not name or len(method) > _TITLE_WIDTH:
+        return textwrap.fill(title, _TITLE_WIDTH, max_lines=2)
+    return f"{textwrap.fill(name, _TITLE_WIDTH, max_lines=1)}\n{method}"
 
 
 def add_legend(panel: Axes) -> None:

@@ -39,7 +39,7 @@ class Listing:
         self._pending += [*([] if self._pending else [""]), "", shown, "=" * len(shown)]
 
     def text(self, paragraph: str) -> None:
-        self.block(wrapped(paragraph))
+        self.block(textwrap.wrap(printable(paragraph), WIDTH, break_on_hyphens=False))
 
     def block(self, lines: Sequence[str]) -> None:
         """Lines kept on one page, such as a plot. One that is longer than a page runs on."""
@@ -95,10 +95,6 @@ class Listing:
     def _put(self, lines: Sequence[str]) -> None:
         self._lines += [line[:WIDTH] for line in lines]
         self._room -= len(lines)
-
-
-def wrapped(paragraph: str) -> list[str]:
-    return textwrap.wrap(printable(paragraph), WIDTH, break_on_hyphens=False)
 
 
 def format_number(value: float | None, decimals: int) -> str:

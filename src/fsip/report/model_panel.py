@@ -11,6 +11,7 @@ from fsip.report.figures import INK, label_section, layer_colour, layer_label
 
 # Light throughout, so that rays and error bands show on it; it darkens steadily, so that it survives grey print.
 _SLOW_TO_FAST = LinearSegmentedColormap.from_list("fsip", ["#fff7c2", "#f9cf7e", "#9fd0a5", "#62a8d1", "#8a76b8"])
+_ROOM_IN_LEGEND = 6  # layers, above the colour bar
 
 
 def draw_model(panel: Axes, model: Model, span: Floats, unit: str, *, lowest: float = np.inf) -> tuple[Floats, Floats]:
@@ -29,7 +30,7 @@ def draw_model(panel: Axes, model: Model, span: Floats, unit: str, *, lowest: fl
     bases = np.vstack([tops[1:], np.full(len(x), low - 0.2 * relief)])
     if np.ptp(velocity, axis=1).any():
         _shade_by_velocity(panel, x, np.vstack([tops, bases[-1]]), velocity, unit)
-        for number, speed in enumerate(velocity, start=1):
+        for number, speed in enumerate(velocity if len(velocity) <= _ROOM_IN_LEGEND else (), start=1):
             typical = _SLOW_TO_FAST(LogNorm(velocity.min(), velocity.max())(np.median(speed)))
             panel.fill_between([], [], color=typical, linewidth=0, label=layer_label(number, speed, unit))
     else:

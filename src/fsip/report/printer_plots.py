@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fsip.arrays import Floats, Ints
-from fsip.report.listing import Listing, format_number, wrapped
+from fsip.report.listing import WIDTH, Listing, format_number
 from fsip.report.printer_canvas import COLUMNS, MOST_COLUMNS, MOST_ROWS, ROWS, Axis, Canvas
 from fsip.result import Stations
 
@@ -110,10 +110,20 @@ def print_section(
     print_canvas(listing, canvas, key, f"; VERTICAL EXAGGERATION {float(f'{exaggeration:.2g}'):g}")
 
 
+def _key_lines(key: str) -> list[str]:
+    """Three blanks part the entries, and a line breaks only between two."""
+    lines = ["KEY"]
+    for entry in key.split("   "):
+        if len(lines[-1]) + 3 + len(entry) > WIDTH:
+            lines.append("   ")
+        lines[-1] += f"   {entry}"
+    return lines
+
+
 def print_canvas(listing: Listing, canvas: Canvas, key: str, scale_note: str = "") -> None:
     scale = f"SCALE   {canvas.across.step:g} TO A COLUMN, {canvas.up.step:g} TO A ROW{scale_note}"
     *panels, last = canvas.panels()
-    for panel in [*panels, [*last, "", *wrapped(f"KEY   {key}"), scale]]:
+    for panel in [*panels, [*last, "", *_key_lines(key), scale]]:
         listing.block(panel)
     for axis, cell in ((canvas.across, "COLUMN"), (canvas.up, "ROW")):
         if axis.refused_step:

@@ -49,7 +49,8 @@ def fsip1_listing(survey: Survey, result: Result, *, fill: bool = False) -> str:
         _section_plot(listing, line, result.stations, cards, fill)
     else:
         _time_distance_plot(listing, line, cards)
-        listing.text(f"THE RUN STOPS HERE, AT EXIT {exit}. --exit 6 GOES ON TO THE DEPTH SECTION.")
+        listing.section(f"STOPPED AT EXIT {exit}")
+        listing.text("EXIT 6 ON THE CONTROL CARD, OR --exit 6, GOES ON TO THE DEPTH SECTION.")
     listing.warnings(result.warnings)
     return listing.render()
 
