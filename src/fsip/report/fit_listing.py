@@ -59,7 +59,8 @@ def _print_choices(listing: Listing, result: Result, picks: Picks) -> None:
     tried = details["tried"]
     if len(tried) > 1:
         listing.text(
-            "THE PREDICTION ERROR IS THE MISFIT TO BE EXPECTED OF NEW PICKS. A LAYER MUST LOWER IT MARKEDLY. "
+            "THE PREDICTION ERROR IS THE MISFIT TO BE EXPECTED OF MORE PICKS FROM THESE SHOTS. "
+            "A LAYER MUST LOWER IT MARKEDLY. "
             "< MARKS THE FIT KEPT." + " WILD PICKS COUNT IN FULL ONLY IN THE MISFIT." * bool(picks.extras["wild"].any())
         )
         marks = [" <" * ((each["layers"], each["lateral"]) == (layers, details["lateral"])) for each in tried]
