@@ -5,8 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from crp_lines import BOWERS, SYNTHETIC, depth_error, flat_line, flat_times, geometry, rolling_line
-from hypothesis import given
-from hypothesis import strategies as st
 
 import fsip
 from fsip import InputError
@@ -252,9 +250,10 @@ def test_lines_that_are_not_for_crp_are_refused(change, message):
         fsip.crp(change(flat_line()))
 
 
-@given(st.integers(0, 10**6), st.integers(1, 30), st.integers(1, 16), st.sampled_from([0, 1, 30]), st.booleans())
-def test_ragged_picks_give_a_section_or_a_message(seed, shots, channels, noise_ms, legacy):
+def ragged_picks_give_a_section(seed):
     random = np.random.default_rng(seed)
+    shots, channels = random.integers(1, [31, 17])
+    noise_ms, legacy = random.choice([0, 1, 30]), random.random() < 0.5
     survey = flat_line((500, 1500, 5000), random.uniform(2, 15, 2), shots, channels)
     times = np.round(survey.time_ms + random.normal(0, noise_ms, len(survey)))
     survey = survey.replace(time_ms=np.where(random.random(len(survey)) < 0.02, np.nan, times))
@@ -262,9 +261,14 @@ def test_ragged_picks_give_a_section_or_a_message(seed, shots, channels, noise_m
     try:
         result = fsip.crp(survey, windows=windows, legacy=legacy, conventional=seed % 3 == 0)
     except InputError:
-        return
-    assert not np.isinf(result.stations.depth).any()
-    assert legacy or not (np.diff(result.stations.depth, prepend=0) < 0).any()
+        return False
+    assert not np.isinf(result.stations.depth).any(), seed
+    assert legacy or not (np.diff(result.stations.depth, prepend=0) < 0).any(), seed
+    return True
+
+
+def test_ragged_picks_give_a_section_or_a_message():
+    assert sum(map(ragged_picks_give_a_section, range(50))) >= 15
 
 
 @pytest.mark.parametrize(("every", "direction"), [(2, 1), (3, -1)])

@@ -101,18 +101,21 @@ def degenerate_survey(seed):
     return fsip.Survey(scale * shot_x, scale * x, time, **chosen), int(random.choice([0, 1, 2, 3, 6, 6, 6]))
 
 
-@given(seeds)
-@settings(max_examples=200)
-def test_a_degenerate_survey_gives_a_sound_section_or_our_own_error(seed):
+def gives_a_section(seed):
     survey, exit = degenerate_survey(seed)
     try:
         result = fsip.interpret(survey, exit=exit)
     except fsip.InputError as error:
-        assert "expected" in error.message
-        return
+        assert "expected" in error.message, seed
+        return False
     if exit >= 3:
         assert_sound(result)
-    assert max(map(len, fsip1_listing(survey, result).splitlines())) <= 132
+    assert max(map(len, fsip1_listing(survey, result).splitlines())) <= 132, seed
+    return exit >= 3
+
+
+def test_a_degenerate_survey_gives_a_sound_section_or_our_own_error():
+    assert sum(map(gives_a_section, range(200))) >= 20
 
 
 @pytest.mark.parametrize(

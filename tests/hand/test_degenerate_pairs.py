@@ -1,8 +1,6 @@
 """Whatever the survey, the pick checks and the hand methods give a result that can be reported, or our own error."""
 
 import numpy as np
-from hypothesis import example, given, settings
-from hypothesis import strategies as st
 
 import fsip
 from fsip import InputError, Survey
@@ -38,10 +36,7 @@ def odd_survey(random):
     )
 
 
-@settings(max_examples=80)
-@example(3559602)  # weights so uneven that the time terms' matrix is singular
-@given(st.integers(0, 2**32))
-def test_only_a_result_or_our_own_error(seed):
+def methods_that_solve(seed):
     random = np.random.default_rng(seed)
     survey = odd_survey(random)
     checked = check_picks(survey, layers=[None, 1, 3, 20][random.integers(4)])
@@ -58,3 +53,10 @@ def test_only_a_result_or_our_own_error(seed):
             continue
         assert not (np.diff(result.stations.depth, prepend=0) < 0).any()
         assert listing(result) and result_to_json(result)
+        yield result.method
+
+
+def test_only_a_result_or_our_own_error():
+    singular = 3559602  # weights so uneven that the time terms' matrix is singular
+    solved = [method for seed in (singular, *range(80)) for method in methods_that_solve(seed)]
+    assert min(solved.count("dip"), solved.count("hagiwara")) >= 4
