@@ -143,6 +143,8 @@ def test_common_slips_are_named(depth, said):
         (DEPTH, {"rtol": np.nan}, "rtol"),
         (DEPTH, {"tolerances": {"depth": "-1%"}}, "tolerance for depth"),
         (DEPTH, {"tolerances": {"dpeth": 1}}, "found the stage 'dpeth'"),
+        (DEPTH, {"tolerances": 0.1}, "a tolerance for each stage"),
+        (DEPTH, {"names": ["mine"]}, "each of the two sides"),
         (DEPTH, {"last_digit": 1}, "for two listings"),
     ],
 )

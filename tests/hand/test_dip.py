@@ -101,6 +101,12 @@ def test_v1_too_high_for_the_picks(data):
         fsip.dip(fsip.read(data / "model1.csv"), v1=8000)
 
 
+@pytest.mark.parametrize(("options", "said"), [({"unit": "ft"}, "the survey's own 'm'"), ({"layers": 1}, "from 2 to")])
+def test_options_that_picks_cannot_heed_are_refused(data, options, said):
+    with pytest.raises(InputError, match=said):
+        fsip.dip(fsip.read(data / "model1.csv"), **options)
+
+
 def test_flags_for_a_file_are_refused_without_one(cli):
     run = cli("dip", "--v1", "500", "--down", "1500,20", "--up", "3000,40", "--time-unit", "s")
     assert run.status == 2

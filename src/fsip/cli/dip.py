@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
         down=args.down,
         up=args.up,
         length=args.length,
-        unit=args.unit or "m",
+        unit=None if args.file else args.unit,
     )
     if args.file is None and 0 < max(args.down[1], args.up[1]) < _SHORTEST_INTERCEPT_MS:
         slip = "the intercept times were read as milliseconds; if they are seconds, multiply them by 1000"

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsip.arrays import LARGEST_VALUE, Floats, as_floats, require_instance, require_positive
+from fsip.arrays import LARGEST_VALUE, Floats, as_floats, require_instance, require_positive, require_whole
 from fsip.errors import InputError
 from fsip.methods import reversed_pair
 from fsip.methods.assignment import assign_layers
@@ -15,7 +15,7 @@ from fsip.methods.direct_wave import direct_times, direct_velocity, uneven_top_l
 from fsip.methods.line_fit import fit_line
 from fsip.methods.reversed_pair import Branch
 from fsip.result import Picks, Result, Stations
-from fsip.survey import UNUSED, Survey, require_unit
+from fsip.survey import MOST_LAYERS, UNUSED, Survey, require_unit
 
 _LEVEL = 1e-9  # radians
 _LOOSE_RECIPROCAL = 0.05  # of the reciprocal time
@@ -40,7 +40,7 @@ def dip(
     down: ArrayLike | None = None,
     up: ArrayLike | None = None,
     length: float | None = None,
-    unit: str = "m",
+    unit: str | None = None,
 ) -> Result:
     """The dip, true velocity and depths of a plane refractor under one uniform layer, from a reversed pair.
 
@@ -62,13 +62,16 @@ def dip(
     down, up : (apparent velocity, intercept time in ms) on level ground. Up-dip, the velocity is infinite for
         a level branch and negative for one that slopes backward. The shot that fires down-dip is put at x = 0.
     length : the distance between those two shots; by default, what their depths and the dip imply.
-    unit : labels the lengths when there is no survey.
+    unit : labels the lengths when there is no survey; by default "m". A survey has its own.
     """
     v1 = None if v1 is None else require_positive(v1, "v1")
     if survey is not None:
         require_instance(survey, Survey, "survey")
         if down is not None or up is not None or length is not None:
             raise InputError("found picks as well as --down, --up or --length, expected one or the other")
+        if unit not in (None, survey.unit):
+            raise InputError(f"unit: found {unit!r}, expected none, or the survey's own {survey.unit!r}")
+        layers = None if layers is None else require_whole(layers, "layers", 2, MOST_LAYERS)
         try:
             return _from_picks(assign_layers(survey, layers=layers), v1, shots)
         except InputError as error:
@@ -77,6 +80,7 @@ def dip(
         raise InputError("expected picks, or else all of --v1 V, --down V,MS and --up V,MS")
     if shots is not None or layers is not None:
         raise InputError("found --shots or --layers, expected picks for them to apply to")
+    unit = "m" if unit is None else unit
     require_unit(unit)
     length = None if length is None else require_positive(length, "length")
     return _from_numbers(v1, _typed_shot(down, v1, "down"), _typed_shot(up, v1, "up"), length, unit)

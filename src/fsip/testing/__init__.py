@@ -18,7 +18,7 @@ from fsip.result import Result
 from fsip.survey import Survey
 from fsip.testing.cases import METHODS, SHIPPED, Case, cases
 from fsip.testing.lines import KINDS
-from fsip.verify.compare import compare
+from fsip.verify.compare import compare, stage_options
 from fsip.verify.compare_sides import family, result_side
 from fsip.verify.comparison import Comparison
 
@@ -100,8 +100,8 @@ def crosscheck(
         require_whole(lines, "lines", 1, _MOST_LINES),
         require_whole(seed, "seed", 0, 2**32 - 1),
     )
-    stages = None if only is None else [only] if isinstance(only, str) else list(only)
-    unseen = {*(stages or ()), *(tolerances or ())}
+    stages, tolerances = stage_options(only, tolerances)
+    unseen = {*(stages or ()), *tolerances}
     agreed: dict[str, Comparison] = {}
     refused: dict[str, str] = {}
     for case in chosen:
@@ -118,7 +118,7 @@ def crosscheck(
         wanted = None if stages is None else [stage for stage in stages if stage in present]
         if wanted == []:
             continue
-        limits = {stage: limit for stage, limit in (tolerances or {}).items() if stage in present}
+        limits = {stage: limit for stage, limit in tolerances.items() if stage in present}
         try:
             answer = function(case.survey, **deepcopy(taken))
             if answer is None:

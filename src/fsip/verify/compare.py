@@ -59,6 +59,9 @@ def compare(
     A Comparison, which is true if they agree. `first` is the first stage that differs, with its `stage`, the
     worst station's `x` and the `size` of the difference there. Printing it gives the report.
     """
+    if not isinstance(names, tuple | list) or len(names) != 2:
+        raise InputError(f"names: found {names!r:.40}, expected a name for each of the two sides")
+    chosen, tolerances = stage_options(only, tolerances)
     first, second = _opened(a), _opened(b)
     texts = [side for side in (first, second) if isinstance(side, Sheet)]
     if len(texts) == 2 and (last_digit is not None or not any(map(_is_table, texts))):
@@ -68,8 +71,7 @@ def compare(
     if last_digit is not None:
         raise InputError("found --last-digit, which is for two listings; expected --rtol, --atol or --tolerance")
     usual = Tolerance(_amount(RTOL if rtol is None else rtol, "rtol"), _amount(ATOL if atol is None else atol, "atol"))
-    special = {stage: _tolerance(value, stage) for stage, value in (tolerances or {}).items()}
-    chosen = None if only is None else [only] if isinstance(only, str) else list(only)
+    special = {stage: _tolerance(value, stage) for stage, value in tolerances.items()}
     if isinstance(first, Result):
         left = _side(first, names[0], None)
         right = _side(second, names[1], left)
@@ -77,6 +79,16 @@ def compare(
         right = _side(second, names[1], None)
         left = _side(first, names[0], right)
     return _of_sides(left, right, usual, special, chosen)
+
+
+def stage_options(
+    only: Iterable[str] | None, tolerances: Mapping[str, float | str] | None
+) -> tuple[list[str] | None, Mapping[str, float | str]]:
+    """`only` as a list, though it be one name, and `tolerances` as a mapping."""
+    if not isinstance(tolerances, Mapping | None):
+        expected = 'a tolerance for each stage, as in {"depth": 0.05}; rtol and atol are for all stages'
+        raise InputError(f"tolerances: found {tolerances!r:.40}, expected {expected}")
+    return None if only is None else [only] if isinstance(only, str) else list(only), tolerances or {}
 
 
 def _opened(given: Any) -> Any:

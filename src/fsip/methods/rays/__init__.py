@@ -13,7 +13,7 @@ from fsip.methods.rays.search import searched
 from fsip.methods.rays.tracing import PROGRAMS, HeadWaveRules, Ray, Run, equal_steps, trace
 from fsip.model import Model
 from fsip.result import Picks, Result
-from fsip.survey import UNITS
+from fsip.survey import require_unit
 
 # Kunar's steps of 0.05 and 0.005, with detectors from 0 to 6.
 _STEPS_ACROSS_DETECTORS = {"reflection": 120, "refraction": 120, "headwave": 1200}
@@ -59,8 +59,7 @@ def rays(
     entered in `layer`. `details["rays"]` has each arrival's vertices.
     """
     programs = _programs(program)
-    if unit not in UNITS:
-        raise InputError(f"unit: found {unit!r}, expected 'm' or 'ft'")
+    require_unit(unit)
     scene = set_scene(model, shot_x, shot_depth, detectors)
     steps = {name: _step(step, "step", scene, name) for name in programs}
     rules = HeadWaveRules(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsip.arrays import LARGEST_VALUE, Floats, as_floats
+from fsip.arrays import LARGEST_VALUE, Floats, as_floats, require_instance
 from fsip.errors import InputError
 from fsip.methods.cubic import Cubics, cubic_tops, polyline_model
 from fsip.model import Layer, Model
@@ -36,8 +36,7 @@ class Scene:
 
 
 def set_scene(model: Model, shot_x: float | None, shot_depth: float, detectors: ArrayLike | None) -> Scene:
-    if not isinstance(model, Model):
-        raise InputError(f"model: found a {type(model).__name__}, expected an fsip.Model")
+    require_instance(model, Model, "model")
     if len(model.layers) < 2:
         raise InputError("found 1 layer, expected at least 2: rays need a boundary to meet")
     outline, cubics = polyline_model(model), cubic_tops(model)
