@@ -33,3 +33,8 @@ def test_options_go_by_keyword_so_that_later_releases_can_add_to_them():
         if parameter.kind is not parameter.KEYWORD_ONLY and parameter.default is not parameter.empty
     }
     assert optional_by_position == {"Survey: time_ms", "dip: survey"}
+
+
+def test_shots_on_the_ground_follow_new_elevations_and_others_stay():
+    assert fsip.Survey(5, [0, 10]).replace(z=[100, 104]).shot_z.tolist() == [102, 102]
+    assert fsip.Survey(5, [0, 10], shot_z=7).replace(z=[100, 104]).shot_z.tolist() == [7, 7]

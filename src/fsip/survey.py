@@ -99,7 +99,7 @@ class Survey:
         for name, values in lengths.items():
             store[name] = self._measured(values, name, count)
         if shot_z is None:
-            shot_z = np.interp(self.shot_x, self.station_x, self.station_z)
+            shot_z = self._ground_at_shots()
         store["shot_z"] = self._measured(shot_z, "shot_z", count)
         store["time_ms"] = self._measured(time_ms, "time_ms", count, may_be_missing=True)
         store["error_ms"] = self._measured(error_ms, "error_ms", count, may_be_missing=True)
@@ -121,7 +121,9 @@ class Survey:
         return f"<Survey {self.title!r}: {len(self)} picks, {shots} shots, {len(self.station_x)} geophones>"
 
     def replace(self, **changes: Any) -> "Survey":
-        """A copy with some arguments changed."""
+        """A copy with some arguments changed. Shots that stood on the geophones' ground follow a new `z`."""
+        if "z" in changes and np.allclose(self.shot_z, self._ground_at_shots(), rtol=1e-12, atol=0):
+            changes.setdefault("shot_z", None)
         return Survey(**{field.name: getattr(self, field.name) for field in fields(self)} | changes)
 
     def select(self, chosen: Flags | Ints) -> "Survey":
@@ -155,6 +157,9 @@ class Survey:
         """The picks that a method may use: timed after the shot, away from it, and not marked as unused."""
         apart = (self.x != self.shot_x) | (self.y != self.shot_y) | (self.shot_depth > 0)
         return frozen((self.time_ms > 0) & apart & (self.layer != UNUSED))
+
+    def _ground_at_shots(self) -> Floats:
+        return np.interp(self.shot_x, self.station_x, self.station_z)
 
     def _column(self, values: ArrayLike, name: str, count: int) -> Floats:
         array = as_floats(values, name)

@@ -121,7 +121,7 @@ def test_held_values_are_kept_even_against_the_picks():
 
 def test_a_held_velocity_stands_in_for_missing_direct_waves():
     survey = flat(noise=0.2)
-    result = fsip.fit(survey.select(np.abs(survey.x - survey.shot_x) > 25), velocities={1: 500})
+    result = fsip.fit(survey.select(np.abs(survey.x - survey.shot_x) > 25), v1=500)
     np.testing.assert_allclose(result.stations.depth, np.full((30, 1), 8.0), rtol=0.03)
 
 

@@ -66,6 +66,7 @@ def test_progress_shows_only_once_a_run_is_long(cli, line, monkeypatch):
     ("words", "message"),
     [
         (["--v1", 500, "--velocity", "1,600"], "found 500 and 600 for layer 1"),
+        (["--velocity", "2,500", "--velocity", "2,600"], "found 500 and 600 for layer 2"),
         (["--velocity", "1.5,600"], "found 1.5, expected a whole number"),
         (["--borehole", "60,10"], "expected X,LAYER,DEPTH"),
         (["--overlay-fsip1"], "expected --plot"),

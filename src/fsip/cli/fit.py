@@ -78,6 +78,7 @@ def fit_file(
         lateral=args.lateral,
         start=None if args.start is None else read_model(args.start),
         smoothing=args.smoothing,
+        v1=args.v1,
         velocities=_held_velocities(args),
         boreholes=args.borehole or (),
         progress=progress,
@@ -98,7 +99,7 @@ def fit_file(
 
 def _held_velocities(args: argparse.Namespace) -> dict[int, float]:
     held: dict[int, float] = {}
-    for layer, velocity in [*([(1, args.v1)] if args.v1 else []), *(args.velocity or ())]:
+    for layer, velocity in args.velocity or ():
         if held.setdefault(layer, velocity) != velocity:
             raise InputError(f"found {held[layer]:g} and {velocity:g} for layer {layer:g}, expected one velocity")
     return held

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from fsip.cards import Cards, GeophoneCard, ShotCard, SpreadCard, VelocityCard
-from fsip.errors import InputError, printable
+from fsip.errors import InputError, counted, printable
 from fsip.formats import card_reader
 from fsip.formats.card_reader import CARD_WIDTH, LAST_COLUMN, Card, Layout, fits_columns, is_punctuated, list_spans
 from fsip.formats.numerals import is_number
@@ -133,7 +133,7 @@ class _Hopper:
         if left := list(self._cards):
             line, text = left[0]
             message = (
-                f"found {len(left):,} card{'s' * (len(left) > 1)} left over, expected the deck to end after spread "
+                f"found {counted(len(left), 'card')} left over, expected the deck to end after spread "
                 f"{spreads}; check the counts of spreads, shots and geophones"
             )
             body = text[:LAST_COLUMN].rstrip()

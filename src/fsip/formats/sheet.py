@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsip.arrays import LARGEST_VALUE, Floats
-from fsip.errors import InputError
+from fsip.errors import InputError, counted
 from fsip.formats.numerals import Marks, doubtful_mark, is_blank, is_number, marks_in, typed_number
 from fsip.formats.text import ZIP_MARK, decode, read_bytes, split_lines
 from fsip.survey import MOST_PICKS
@@ -138,7 +138,7 @@ class Sheet:
                     # Between blanks, an empty cell cannot be seen, and the others would move up.
                     short = len(row.cells) < len(names) and self.delimiter == BLANKS
                     if short or (len(row.cells) > len(names) and row.width > len(names) and not more_allowed):
-                        raise self.error(f"found {row.width} value{'s' * (row.width != 1)}, {expected}", row)
+                        raise self.error(f"found {counted(row.width, 'value')}, {expected}", row)
                     yield row
 
         return self.columns(rows(), {name: at for at, name in enumerate(names)}, required=required)

@@ -1,6 +1,6 @@
 """The last resort: a file that no reader claims is reported as the thing that it most resembles."""
 
-from fsip.errors import InputError
+from fsip.errors import InputError, counted
 from fsip.formats import deck, table
 from fsip.formats.options import Options
 from fsip.formats.sheet import BLANKS, Sheet
@@ -29,7 +29,7 @@ def read(sheet: Sheet, options: Options) -> Survey:
         return table.read(sheet, options)
     if len(widths := {len(row.cells) for row in sheet.numeric_head}) == 1:
         (width,) = widths
-        found = f"{width} column{'s' * (width > 1)} of numbers"
+        found = f"{counted(width, 'column')} of numbers"
         above = [row for row in sheet.head if row.line < sheet.numeric_head[0].line]
         if above and len(above[-1].cells) == width > 1:
             raise sheet.error(f"found {found} under headings that fsip does not know, expected {_HEADINGS}", above[-1])

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from fsip.arrays import Floats, Ints, require_whole
+from fsip.errors import counted
 from fsip.methods.time_terms import Solution, TimeTerms
 from fsip.survey import MOST_LAYERS, UNASSIGNED, UNUSED, Survey
 
@@ -185,7 +186,7 @@ def _chosen(solution: Solution, asked: int | None, assigned: int, unit: str) -> 
     speeds = ", ".join(f"{float(f'{v:.2g}'):.6g}" if np.isfinite(v) else "unknown" for v in solution.velocity)
     advice = "" if asked else "; --layers sets their number"
     yield (
-        f"assigned {assigned:,} pick{'s' * (assigned != 1)} automatically to {count} layer{'s' * (count != 1)} "
+        f"assigned {counted(assigned, 'pick')} automatically to {counted(count, 'layer')} "
         f"of about {speeds} {unit}/s{advice}"
     )
     if asked and count < asked:

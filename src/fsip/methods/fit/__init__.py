@@ -26,6 +26,7 @@ def fit(
     lateral: bool = False,
     start: Model | None = None,
     smoothing: float | None = None,
+    v1: float | None = None,
     velocities: Mapping[int, float] | None = None,
     boreholes: Iterable[Sequence[float]] = (),
     progress: Callable[[str], None] | None = None,
@@ -45,7 +46,7 @@ def fit(
     start : a model to start from. It sets the number of layers.
     smoothing : 1 over the expected change of an interface's slope from one geophone to the next; about 1 is
         rough and 1000 all but straight. By default each interface's is learnt from the picks.
-    velocities : velocities to hold, by layer number from 1.
+    v1, velocities : the velocity of layer 1 to hold; or those of any layers, by their number from 1.
     boreholes : depths to hold, each as (x, layer, depth of that layer's top).
     progress : is called with a few words as each stage begins.
     """
@@ -56,7 +57,7 @@ def fit(
         layers = _layers_of(start, layers)
     if smoothing is not None:
         smoothing = _checked_smoothing(smoothing)
-    held = checked_velocities(velocities or {}, layers or MOST_LAYERS)
+    held = checked_velocities(v1, velocities or {}, layers or MOST_LAYERS)
     line, used = make_line(survey, held, checked_boreholes(boreholes, layers or MOST_LAYERS, survey), smoothing)
     tell = progress or (lambda _: None)
     if start is None:

@@ -18,11 +18,13 @@ class Borehole(NamedTuple):
     depth: float
 
 
-def checked_velocities(velocities: Mapping[int, float], layers: int) -> dict[int, float]:
+def checked_velocities(v1: float | None, velocities: Mapping[int, float], layers: int) -> dict[int, float]:
     held = {}
-    for key, value in velocities.items():
+    for key, value in [*([] if v1 is None else [(1, v1)]), *velocities.items()]:
         number = require_whole(key, "the layer of a held velocity", 1, layers)
-        held[number] = require_positive(value, f"the velocity held for layer {number}")
+        velocity = require_positive(value, f"the velocity held for layer {number}")
+        if held.setdefault(number, velocity) != velocity:
+            raise InputError(f"found {held[number]:g} and {velocity:g} for layer {number}, expected one velocity")
         if held[number] < SLOWEST:
             raise InputError(f"the velocity held for layer {number}: found {value:g}, expected {SLOWEST:g} or more")
     return held

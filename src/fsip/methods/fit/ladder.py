@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from fsip.errors import counted
 from fsip.methods.fit.descent import Descent
 from fsip.methods.fit.line import Line
 from fsip.methods.fit.section import NO_CONTRAST, Section
@@ -32,7 +33,7 @@ def climb(line: Line, layers: int | None, lateral: bool, progress: Progress) -> 
         # A layer that brings a held value with it is no more freedom, and is not ours to refuse.
         is_free = count > line.fewest_layers
         may_refuse = is_free and layers is None
-        stage = "1 layer" if count == 1 else f"{count} layers"
+        stage = counted(count, "layer")
         progress(stage)
         fitted = _uniform_fit(line, count, uniform[-1].section if count > 2 else None)
         if may_refuse and not _earns_its_layer(fitted, uniform[-1]):

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from fsip.arrays import Flags, Floats, Ints
+from fsip.errors import counted
 from fsip.methods.fit.descent import Descent
 from fsip.methods.fit.penalties import TRUSTED_SIGMAS
 from fsip.methods.fit.section import NO_CONTRAST
@@ -91,7 +92,7 @@ def _some_paths(best: Descent) -> list[Floats]:
 def _unused(survey: Survey, used: Ints) -> list[str]:
     """The reader has counted the picks with no time above 0, and the user knows of those marked 0."""
     count = int(np.sum((survey.time_ms > 0) & (survey.layer != UNUSED))) - len(used)
-    return [f"{_picks(count)} at the shot itself, where the time must be 0, not used"] if count else []
+    return [f"{counted(count, 'pick')} at the shot itself, where the time must be 0, not used"] if count else []
 
 
 def _wild(picks: Picks) -> list[str]:
@@ -102,7 +103,7 @@ def _wild(picks: Picks) -> list[str]:
         for row in rows[:_MOST_NAMED]
     ]
     more = f", and {len(rows) - _MOST_NAMED} more in the listing" if len(rows) > _MOST_NAMED else ""
-    start = f"{_picks(len(rows))} off by over {TRUSTED_SIGMAS:g} standard errors, and given little weight"
+    start = f"{counted(len(rows), 'pick')} off by over {TRUSTED_SIGMAS:g} standard errors, and given little weight"
     return [f"{start}: {', '.join(named)}{more}"] if named else []
 
 
@@ -128,7 +129,7 @@ def _doubts(best: Descent) -> list[str]:
     shots = len(np.unique(line.sensors.shot_x))
     if best.section.layers > 1 and best.section.is_lateral and shots < _FEWEST_SHOTS_FOR_LATERAL:
         said.append(
-            f"with {shots} shot point{'s' * (shots > 1)}, a change of velocity can hardly be told from a change of "
+            f"with {counted(shots, 'shot point')}, a change of velocity can hardly be told from a change of "
             "depth; sections far outside the error bars may fit as well"
         )
     own_error = 1.0 if line.errors_given else line.reciprocal_ms
@@ -141,7 +142,3 @@ def _doubts(best: Descent) -> list[str]:
     if best.freedom > 0.7 * len(line):
         said.append(f"{len(line)} picks are few for this model, so its errors may be understated")
     return said
-
-
-def _picks(count: int) -> str:
-    return "1 pick" if count == 1 else f"{count:,} picks"
