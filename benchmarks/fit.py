@@ -22,7 +22,7 @@ METHODS = {"FSIP1": fsip.interpret, "fit": fsip.fit, "lateral": partial(fsip.fit
 def beside_pygimli() -> bool:
     line = FIELD / "koenigsee.sgt"
     commands = [python("-m", "fsip", "fit", line, "--lateral"), python("-c", TOMOGRAPHY, line)]
-    ours, theirs = process_costs(commands, repeats=3)
+    ours, theirs = process_costs(commands, repeats=5)
     for name, cost in (("fsip fit --lateral", ours), ("pyGIMLi", theirs)):
         print(f"      {name}: {cost.seconds:.2f} s, {cost.mebibytes:.0f} MiB")
     held = [

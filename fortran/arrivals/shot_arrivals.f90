@@ -15,6 +15,7 @@ module shot_arrivals
   !> Kept from shot to shot, so that nothing is allocated again.
   type, public :: tracer
     type(ray_path), allocatable :: paths(:)  !< to each geophone of the last shot
+    real(wp), allocatable :: unbent(:)  !< the time of each before it was bent
     type(search_tree) :: tree
     type(rival_store) :: rivals
     type(polish_room) :: room
@@ -33,15 +34,16 @@ contains
 
     n = size(geophones)
     if (allocated(work%paths)) then
-      if (size(work%paths) < n) deallocate (work%paths)
+      if (size(work%paths) < n) deallocate (work%paths, work%unbent)
     end if
-    if (.not. allocated(work%paths)) allocate (work%paths(n))
+    if (.not. allocated(work%paths)) allocate (work%paths(n), work%unbent(n))
 
     call search_from(graph, graph%sensor_node(shot), graph%sensor_node(geophones), work%tree)
     if (mesh%settings%thorough) call forget_rivals(graph, work%tree, work%rivals)
     do i = 1, n
       call route_to(mesh, graph, work%tree, graph%sensor_node(geophones(i)), work%room%anchors)
       call polish(mesh, work%room, huge(1.0_wp), work%paths(i))
+      work%unbent(i) = work%paths(i)%time
       call bend(mesh, work%room, work%paths(i), work%spare)
       if (mesh%settings%thorough) call try_rivals(mesh, graph, graph%sensor_node(geophones(i)), i, work)
     end do
@@ -85,14 +87,20 @@ contains
     integer, intent(in) :: own
     type(tracer), intent(inout) :: work
 
-    real(wp) :: within_reach
+    real(wp) :: within_reach, unbent
 
     ! Bending may still gain the rival a little.
     within_reach = work%paths(own)%time
     if (.not. all(mesh%uniform)) within_reach = within_reach + min(mesh%search_error / 2, 1e-3_wp * within_reach)
     call polish(mesh, work%room, within_reach, work%rival)
-    if (work%rival%time < within_reach) call bend(mesh, work%room, work%rival, work%spare)
-    if (work%rival%time < work%paths(own)%time * (1 - 1e-12_wp)) call swap(work%paths(own), work%rival)
+    unbent = work%rival%time
+    ! Many rivals slide back onto the path in hand, and bending is dear.
+    if (unbent < within_reach .and. abs(unbent - work%unbent(own)) > 1e-6_wp * unbent) then
+      call bend(mesh, work%room, work%rival, work%spare)
+    end if
+    if (work%rival%time >= work%paths(own)%time * (1 - 1e-12_wp)) return
+    call swap(work%paths(own), work%rival)
+    work%unbent(own) = unbent
   end subroutine keep_if_earlier
 
   subroutine try_route_of(mesh, neighbour, own, work)

@@ -100,13 +100,14 @@ contains
       allocate (funnel%chain(-mesh%columns - 1:mesh%columns + 1), funnel%touched(2 * mesh%columns))
     end if
     path%count = 0
+    call reserve(path, anchors%count)
     do i = 1, anchors%count - 1
       associate (from => anchors%points(i), to => anchors%points(i + 1))
         rightward = from%x < to%x
         touches = 0
         if (from%strip < to%strip) call find_contacts(mesh, from%layer, from, to, funnel%chain, funnel%touched, touches)
         if (from%strip > to%strip) call find_contacts(mesh, from%layer, to, from, funnel%chain, funnel%touched, touches)
-        call reserve(path, path%count + touches + 1)
+        if (path%count + touches >= size(path%points)) call reserve(path, path%count + touches + 1)
         n = path%count + 1
         path%points(n) = from
         do k = 1, touches

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,6 +57,7 @@ class Tracer:
     def __init__(
         self, sensors: Sensors, top_x: Sequence[Floats], knot_x: Sequence[Floats], *, thorough: bool = True
     ) -> None:
+        _keep_freed_memory()
         self._thorough = thorough
         count = len(sensors.x)
         x, z = np.concatenate([sensors.shot_x, sensors.x]), np.concatenate([sensors.shot_z, sensors.z])
@@ -148,6 +149,15 @@ class Tracer:
                 f"expected at most {MOST_POSITIONS_IN_REACH:,}"
             )
         return breaks
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """glibc hands freed memory back to the system until it has seen a larger block freed.
+
+    Without this one, which is never touched, a quarter of a small trace goes on faulting the same pages in again.
+    """
+    np.empty(2**24, dtype=np.uint8)
 
 
 def _joined(curves: Sequence[Floats]) -> tuple[Indices, Floats]:

@@ -26,6 +26,7 @@ class Descent:
         self.values = self.problem.pack(start)
         self.arrivals = self.problem.trace(self.values)
         self.freedom = 0.0  # the effective number of parameters
+        self.promise = 0.0  # the share of the picks' cost that the last step expected to remove
         self.scale = max(float(np.sort(np.abs(self.residual))[int(0.9 * len(line))]) / _NINE_IN_TEN, line.least_scale)
         self._prior_misfit = self.problem.prior_misfit(self.values)
         self._is_exact = False
@@ -117,6 +118,8 @@ class Descent:
             weights[prior.slowness_steps] = self._damping
             step = problem.solve(self.arrivals.derivatives, pick_weights, weights, pull)
             promised = float(step @ pull)
+            if not is_last:
+                self.promise = promised / len(line)
             if is_last and promised < worth_a_step:
                 return False
             section = self._moved(step, thickness)

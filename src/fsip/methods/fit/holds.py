@@ -19,7 +19,7 @@ class Borehole(NamedTuple):
 
 
 def checked_velocities(v1: float | None, velocities: Mapping[int, float], layers: int) -> dict[int, float]:
-    held = {}
+    held: dict[int, float] = {}
     for key, value in [*([] if v1 is None else [(1, v1)]), *velocities.items()]:
         number = require_whole(key, "the layer of a held velocity", 1, layers)
         velocity = require_positive(value, f"the velocity held for layer {number}")

@@ -18,7 +18,7 @@ _HEATS = ((3, 2), (2, 1))  # steps that each start is given, and how many go on
 _TOP_LAYER_STEPS = 4
 _MOST_STEPS = 25
 _MOST_SHARPENINGS = 4
-_SHARPENING_STEPS = 3
+_SHARPENING_STEPS = 2
 _CLOSE_CALL = 0.03  # quick times are not trusted to rank misfits that are nearer than this
 _BLUNDER_SIGMAS = 8.0
 
@@ -57,8 +57,10 @@ def settle(descent: Descent) -> Descent:
         sharper = sharpened(line, descent.section)
         if sharper is None:
             break
-        trial = Descent(line, sharper).run(_SHARPENING_STEPS)
-        if not _is_worth_it(trial, descent, _WORTH_SHARPENING):
+        trial = Descent(line, sharper).run(1)
+        if trial.promise < _WORTH_SHARPENING or not _is_worth_it(
+            trial.run(_SHARPENING_STEPS), descent, _WORTH_SHARPENING
+        ):
             break
         descent = trial.run(_MOST_STEPS)
     return descent
