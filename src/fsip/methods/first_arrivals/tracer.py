@@ -1,8 +1,7 @@
 """The first-arrival kernel set up for one geometry, to be run on many elevations and slownesses."""
 
 import os
-import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -13,6 +12,7 @@ from fsip import _core
 from fsip.arrays import Floats, Ints
 from fsip.errors import InputError
 from fsip.groups import group_index
+from fsip.methods.threads import in_threads
 
 MOST_POSITIONS_IN_REACH = 20_000
 _PICKS_WORTH_A_THREAD = 250
@@ -93,7 +93,7 @@ class Tracer:
         """`top_z` and `slowness` (ms per unit length) run through all the layers, in the order of their x."""
         levelled = top_z - self._origin[1]
         wanted = (paths, derivatives)
-        parts = _in_threads([partial(self._trace, share, levelled, slowness, wanted) for share in self._shares])
+        parts = in_threads([partial(self._trace, share, levelled, slowness, wanted) for share in self._shares])
         time, deepest, path_end, path_x, path_z, path_layer, row_end, parameter, value = zip(*parts, strict=True)
         path_rows = self._rows(path_end, path_x, path_z, path_layer)
         for column, origin in zip(path_rows.columns, self._origin, strict=False):
@@ -184,25 +184,3 @@ def _share_among_threads(shot: Indices) -> list[slice]:
     starts = np.searchsorted(shot, shot[np.arange(threads) * len(shot) // threads])
     edges = sorted({*starts.tolist(), len(shot)})
     return list(map(slice, edges, edges[1:]))
-
-
-def _in_threads(jobs: Sequence[Callable[[], Any]]) -> list[Any]:
-    """Run the first job here and the rest beside it. No pool outlives the call, so forking stays safe."""
-    outcomes: list[Any] = [None] * len(jobs)
-
-    def run(index: int) -> None:
-        try:
-            outcomes[index] = jobs[index]()
-        except Exception as error:
-            outcomes[index] = error
-
-    threads = [threading.Thread(target=run, args=(index,)) for index in range(1, len(jobs))]
-    for thread in threads:
-        thread.start()
-    run(0)
-    for thread in threads:
-        thread.join()
-    for outcome in outcomes:
-        if isinstance(outcome, Exception):
-            raise outcome
-    return outcomes

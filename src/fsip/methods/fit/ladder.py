@@ -1,6 +1,7 @@
 """From few layers to more. Each fit starts from the one before it too, and is never allowed to end worse."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from fsip.methods.fit.descent import Descent
 from fsip.methods.fit.line import Line
 from fsip.methods.fit.section import NO_CONTRAST, Section
 from fsip.methods.fit.starts import deepened, flat_layers, sharpened, splits, with_lateral_knots, with_local_top_layer
+from fsip.methods.threads import in_threads
 
 _MOST_CHOSEN_LAYERS = 5
 # Falls in the prediction error. A real step in velocity pays well; a sliver under one bad shot pays a little.
@@ -29,19 +31,22 @@ def climb(line: Line, layers: int | None, lateral: bool, progress: Progress) -> 
     """The chosen fit, and every fit that was made on the way."""
     uniform: list[Descent] = []
     varied: list[Descent] = []
-    for count in range(1, (layers or max(_MOST_CHOSEN_LAYERS, line.fewest_layers)) + 1):
+    most = layers or max(_MOST_CHOSEN_LAYERS, line.fewest_layers)
+    ahead: list[Descent] = []  # the next uniform fit, made beside a lateral one
+    for count in range(1, most + 1):
         # A layer that brings a held value with it is no more freedom, and is not ours to refuse.
         is_free = count > line.fewest_layers
         may_refuse = is_free and layers is None
         stage = counted(count, "layer")
         progress(stage)
-        fitted = _uniform_fit(line, count, uniform[-1].section if count > 2 else None)
+        fitted = ahead.pop() if ahead else _uniform_fit(line, uniform[-1].section if uniform else None)
         if may_refuse and not _earns_its_layer(fitted, uniform[-1]):
             return (varied or uniform)[-1], [*uniform, fitted, *varied]
         uniform.append(_no_worse(fitted, uniform[-1], deepened) if is_free else fitted)
         if lateral:
             progress(f"{stage} with lateral changes")
-            fitted = _lateral_fit(line, uniform[-1].section)
+            jobs = (_lateral_fit, _uniform_fit) if count < most else (_lateral_fit,)
+            fitted, *ahead = in_threads([partial(job, line, uniform[-1].section) for job in jobs])
             if may_refuse and not _earns_its_layer(fitted, varied[-1]):
                 return varied[-1], [*uniform, *varied, fitted]
             fitted = _no_worse(fitted, uniform[-1], with_lateral_knots)
@@ -66,8 +71,10 @@ def settle(descent: Descent) -> Descent:
     return descent
 
 
-def _uniform_fit(line: Line, layers: int, fewer: Section | None) -> Descent:
-    return settle(_best_of(line, [flat_layers(line, layers), *(splits(line, fewer) if fewer else ())]))
+def _uniform_fit(line: Line, fewer: Section | None) -> Descent:
+    """With one layer more than `fewer`."""
+    layers = fewer.layers + 1 if fewer else 1
+    return settle(_best_of(line, [flat_layers(line, layers), *(splits(line, fewer) if fewer and layers > 2 else ())]))
 
 
 def _lateral_fit(line: Line, uniform: Section) -> Descent:
