@@ -23,7 +23,7 @@ OUTSIDE_TIME_TERMS_MS = {"koenigsee.sgt": 0.94, "refrapy-1.sgt": 1.63}
 
 
 def start_up() -> bool:
-    whole, numpy = process_costs([python("-m", "fsip", FIVE_LAYERS), python("-c", "import numpy")], repeats=9)
+    whole, numpy = process_costs([python("-m", "fsip", FIVE_LAYERS), python("-c", "import numpy")], repeats=31)
     return report("five-layers.dat, whole process / importing numpy", whole.seconds / numpy.seconds, at_most=2.5)
 
 

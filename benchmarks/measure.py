@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -43,20 +44,23 @@ def python(*arguments: object) -> list[str]:
 
 
 def process_costs(commands: Sequence[Sequence[str]], repeats: int = 5) -> list[Cost]:
-    """The least wall time and peak memory of each whole process. They take turns, so a busy spell hits all."""
+    """The median wall time and peak memory of each whole process. They take turns, so a busy spell hits all.
+
+    The least time would favour the shorter process, which is likelier to fall wholly in a quiet spell.
+    """
     rounds = [[_process_cost(command) for command in commands] for _ in range(repeats)]
-    return [Cost(*map(min, zip(*costs, strict=True))) for costs in zip(*rounds, strict=True)]
+    return [Cost(*map(median, zip(*costs, strict=True))) for costs in zip(*rounds, strict=True)]
 
 
 def call_times(calls: Sequence[Callable[[], object]], repeats: int = 5) -> list[float]:
-    """The least wall time of each call, in seconds, taken in turns."""
-    best = [float("inf")] * len(calls)
+    """The median wall time of each call, in seconds, taken in turns."""
+    seconds: list[list[float]] = [[] for _ in calls]
     for _ in range(repeats):
         for index, call in enumerate(calls):
             start = time.perf_counter()
             call()
-            best[index] = min(best[index], time.perf_counter() - start)
-    return best
+            seconds[index].append(time.perf_counter() - start)
+    return list(map(median, seconds))
 
 
 def report(what: str, value: float, *, at_most: float | None = None, at_least: float | None = None) -> bool:
