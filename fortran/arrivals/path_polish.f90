@@ -40,7 +40,7 @@ contains
     if (.not. allocated(room%sliders)) allocate (room%sliders(2 * n + 16), room%snagged(2 * n + 16))
     room%snagged(:n) = .false.
     ! A curved ray is drawn as chords, which err by far more than this.
-    least_gain = merge(-1.0_wp, 3e-7_wp, all(mesh%uniform))
+    least_gain = merge(-1.0_wp, 1e-7_wp, all(mesh%uniform))
     if (.not. mesh%settings%thorough) least_gain = 5e-5_wp
 
     do iteration = 1, merge(60, 12, mesh%settings%thorough)
