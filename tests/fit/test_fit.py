@@ -110,7 +110,7 @@ def test_unusable_picks_stay_in_the_result_as_layer_0():
     time[survey.x == survey.shot_x], time[10], layer[11] = 0.4, -1, 0
     result = fsip.fit(survey.replace(time_ms=time, layer=layer))
     assert np.flatnonzero(result.picks.layer == 0).tolist() == [0, 10, 11, len(survey) - 1]
-    assert "2 picks at the shot itself" in result.warnings[0]
+    assert result.warnings[0] == "set aside 3 of 90 picks: 1 with a zero or negative time, 2 at the shot itself"
 
 
 def test_held_values_are_kept_even_against_the_picks():

@@ -44,7 +44,7 @@ def assign_layers(survey: Survey, *, layers: int | None = None) -> Survey:
     if layers is not None:
         layers = require_whole(layers, "layers", 1, MOST_LAYERS)
     layer = np.where(survey.usable, survey.layer, UNUSED)
-    notes = list(_set_aside(survey))
+    notes = list(unusable_picks(survey))
     if open_count := int(np.sum(layer == UNASSIGNED)):
         terms = TimeTerms(survey)
         solution = _polished(terms, rough_layers(survey, terms, layers))
@@ -169,7 +169,8 @@ def _earns_its_place(terms: TimeTerms, deeper: Solution, before: Solution) -> bo
     return bool(_merit(terms, deeper, before) >= max(_LEAST_GAIN, _CHANCE_GAIN / np.sqrt(len(terms.rows))))
 
 
-def _set_aside(survey: Survey) -> Iterator[str]:
+def unusable_picks(survey: Survey) -> Iterator[str]:
+    """A note that counts them, if there are any beyond those that the user marked 0."""
     dropped = ~survey.usable & (survey.layer != UNUSED)
     reasons = {
         "with no time": np.isnan(survey.time_ms),

@@ -6,6 +6,7 @@ import numpy as np
 
 from fsip.arrays import Flags, Floats, Ints
 from fsip.errors import counted
+from fsip.methods.assignment import unusable_picks
 from fsip.methods.fit.descent import Descent
 from fsip.methods.fit.penalties import TRUSTED_SIGMAS
 from fsip.methods.fit.section import NO_CONTRAST
@@ -62,7 +63,7 @@ def fit_result(survey: Survey, used: Ints, best: Descent, tried: list[Descent], 
         "nodes": {"x": line.node_x, "depth_sigma": depth_sigma.T, "rays": rays.T},
         "paths": _some_paths(best),
     }
-    warnings = [*_unused(survey, used), *_wild(picks), *_doubts(best)]
+    warnings = [*unusable_picks(survey), *_wild(picks), *_doubts(best)]
     return Result.of("fit", survey, stations=stations, picks=picks, model=model, details=details, warnings=warnings)
 
 
@@ -87,12 +88,6 @@ def _some_paths(best: Descent) -> list[Floats]:
     points = np.column_stack(paths.columns[:2])
     chosen = np.linspace(0, len(paths.start) - 1, min(_MOST_PATHS, len(paths.start))).astype(np.int64)
     return [points[start:end] for start, end in zip(paths.start[chosen], paths.end[chosen], strict=True)]
-
-
-def _unused(survey: Survey, used: Ints) -> list[str]:
-    """The reader has counted the picks with no time above 0, and the user knows of those marked 0."""
-    count = int(np.sum((survey.time_ms > 0) & (survey.layer != UNUSED))) - len(used)
-    return [f"{counted(count, 'pick')} at the shot itself, where the time must be 0, not used"] if count else []
 
 
 def _wild(picks: Picks) -> list[str]:
