@@ -70,8 +70,7 @@ def fit(
 
 
 def _layers_of(start: Model, layers: int | None) -> int:
-    if not isinstance(start, Model):
-        raise InputError(f"start: found a {type(start).__name__}, expected an fsip.Model")
+    require_instance(start, Model, "start")
     count = len(start.layers)
     if count > MOST_LAYERS or layers not in (None, count):
         raise InputError(f"the starting model has {count} layers, expected {layers or f'at most {MOST_LAYERS}'}")

@@ -93,7 +93,7 @@ def make_line(
     longest = float(np.abs(picks.x - picks.shot_x).max())
     if longest <= 1e-9 * np.abs(picks.x).max() or longest < 1e-6:
         raise InputError("found every geophone at its shot's x, expected picks spread along the line", survey.source)
-    if (typical := np.median(picks.time_ms)) < 1e-6:
+    if (typical := float(np.median(picks.time_ms))) < 1e-6:
         raise InputError(f"found times of about {typical:.2g} ms, expected seismic ones; check the unit", survey.source)
 
     ground = ground_of(survey)
@@ -103,7 +103,7 @@ def make_line(
     given = np.isfinite(picks.error_ms)
     errors = np.where(given, picks.error_ms, np.median(picks.error_ms[given])) if given.any() else np.ones(len(used))
     errors = np.maximum(errors, 1e-6 * typical * given.any())  # a smaller error would swamp the arithmetic
-    least = 1.0 if given.any() else max(rounding_error_ms(picks), 1e-3 * float(np.median(picks.time_ms)))
+    least = 1.0 if given.any() else max(rounding_error_ms(picks), 1e-3 * typical)
     follows = np.flatnonzero(np.diff(picks.shot_x) == 0)
     line = Line(
         sensors=sensors_on(ground, picks),
