@@ -9,8 +9,8 @@ from collections import defaultdict
 import numpy as np
 
 import fsip
-from fsip.methods.assignment import assign_layers
-from fsip.methods.first_arrivals.synthetic import lay_out
+from fsip.methods.forward.synthetic import lay_out
+from fsip.methods.picks.assignment import assign_layers
 
 SEEDS = range(5_000, 5_300)
 # By the number of layers: the greatest velocity ratio, and the range of each crossover as a share of the spread.

@@ -1,4 +1,4 @@
-"""Renew the regression snapshots in reference_outputs/ and the tables in docs/published-results.md.
+"""Renew the regression snapshots in tests/snapshots/ and the tables in docs/published-results.md.
 
 Run it with the Python that has this checkout's fsip installed, and read the diff before committing. It never
 changes a published value or a recorded verdict, and exits with 1 if a verdict is no longer the recorded one.
@@ -14,10 +14,11 @@ from pathlib import Path
 from fsip.cli import main as run_fsip
 from fsip.verify.reproduce import STUDIES, reproduce
 from fsip.verify.reproduce.document import changes_of
-from fsip.verify.reproduce.writing import as_markdown
+from fsip.verify.reproduce.markup import as_markdown
 
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = ROOT / "reference_outputs"
+SNAPSHOTS = ROOT / "tests" / "snapshots"
 RESULTS_PAGE = ROOT / "docs" / "published-results.md"
 MARKER = "<!-- scripts/renew_snapshots.py writes everything below this line. -->\n\n"
 LABEL = "REGRESSION SNAPSHOT: this is fsip's own output, not a published printout. Made in the folder above by:"
@@ -45,7 +46,7 @@ VARIANTS = {
 def snapshots() -> dict[Path, list[str]]:
     """Each snapshot's file, and the words of the command that makes it."""
     return {
-        REFERENCE / paper / "snapshots" / f"{name}.txt": command.split()
+        SNAPSHOTS / paper / f"{name}.txt": command.split()
         for paper in COMMAND_OF_PAPER
         for path in sorted((REFERENCE / paper).iterdir())
         if path.is_file() and not any(path.match(pattern) for pattern in (*NOT_INPUTS, ".*"))
@@ -54,13 +55,13 @@ def snapshots() -> dict[Path, list[str]]:
 
 
 def saved_snapshots() -> set[Path]:
-    return set(REFERENCE.glob("*/snapshots/*.txt"))
+    return set(SNAPSHOTS.glob("*/*.txt"))
 
 
 def printout(snapshot: Path, words: list[str]) -> str:
     """The command runs beside its input, so that no path of this machine gets into the listing."""
     listing, errors, before = io.StringIO(), io.StringIO(), Path.cwd()
-    os.chdir(snapshot.parent.parent)
+    os.chdir(REFERENCE / snapshot.parent.name)
     try:
         with contextlib.redirect_stdout(listing), contextlib.redirect_stderr(errors):
             status = run_fsip(words)

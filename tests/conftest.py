@@ -6,6 +6,7 @@ import pytest
 from hypothesis import settings
 
 from fsip.cli import main
+from fsip.verify.reproduce import STUDIES, reproduce
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -49,3 +50,8 @@ def field():
     if not folder.is_dir():
         pytest.skip("no field data beside the checkout")
     return folder
+
+
+@pytest.fixture(scope="session")
+def reproductions():
+    return {key: reproduce(key) for key in STUDIES}

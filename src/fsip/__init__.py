@@ -8,23 +8,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 _HOMES = {
-    "InputError": "errors",
-    "Layer": "model",
-    "Model": "model",
-    "Result": "result",
-    "Survey": "survey",
-    "compare": "verify.compare",
+    "InputError": "core.errors",
+    "Layer": "core.model",
+    "Model": "core.model",
+    "Result": "core.result",
+    "Survey": "core.survey",
+    "compare": "verify.compare.results",
     "crp": "methods.crp",
-    "dip": "methods.dip",
-    "first_arrivals": "methods.first_arrivals",
+    "dip": "methods.pair.dip",
+    "first_arrivals": "methods.forward",
     "fit": "methods.fit",
-    "hagiwara": "methods.hagiwara",
+    "hagiwara": "methods.pair.hagiwara",
     "interpret": "methods.fsip1",
     "rays": "methods.rays",
     "read": "formats",
-    "read_model": "formats.model_file",
-    "read_result": "formats.result_file",
-    "write": "formats.writing",
+    "read_model": "formats.results.model_file",
+    "read_result": "formats.results.result_file",
+    "write": "formats.write",
 }
 _MODULES = ("formulas", "legacy", "testing")
 
@@ -53,22 +53,22 @@ __all__ = [
 
 if TYPE_CHECKING:
     from fsip import formulas, legacy, testing
-    from fsip.errors import InputError
+    from fsip.core.errors import InputError
+    from fsip.core.model import Layer, Model
+    from fsip.core.result import Result
+    from fsip.core.survey import Survey
     from fsip.formats import read
-    from fsip.formats.model_file import read_model
-    from fsip.formats.result_file import read_result
-    from fsip.formats.writing import write
+    from fsip.formats.results.model_file import read_model
+    from fsip.formats.results.result_file import read_result
+    from fsip.formats.write import write
     from fsip.methods.crp import crp
-    from fsip.methods.dip import dip
-    from fsip.methods.first_arrivals import first_arrivals
     from fsip.methods.fit import fit
+    from fsip.methods.forward import first_arrivals
     from fsip.methods.fsip1 import interpret
-    from fsip.methods.hagiwara import hagiwara
+    from fsip.methods.pair.dip import dip
+    from fsip.methods.pair.hagiwara import hagiwara
     from fsip.methods.rays import rays
-    from fsip.model import Layer, Model
-    from fsip.result import Result
-    from fsip.survey import Survey
-    from fsip.verify.compare import compare
+    from fsip.verify.compare.results import compare
 else:
 
     def __getattr__(name: str) -> Any:

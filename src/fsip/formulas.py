@@ -10,9 +10,9 @@ Throughout, a layer of velocity `v1` lies on a faster one of velocity `v2`, and 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsip.arrays import LARGEST_VALUE, Flags, Floats, as_floats
-from fsip.errors import InputError
-from fsip.model import SLOWEST
+from fsip.core.arrays import LARGEST_VALUE, Flags, Floats, as_floats
+from fsip.core.errors import InputError
+from fsip.core.model import SLOWEST
 
 __all__ = [
     "apparent_velocities",

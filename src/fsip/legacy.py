@@ -9,8 +9,8 @@ thickness of the layer above it and the velocity below it.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsip.arrays import Floats, as_floats, require_positive
-from fsip.errors import InputError
+from fsip.core.arrays import Floats, as_floats, require_positive
+from fsip.core.errors import InputError
 from fsip.methods.crp.legacy import BOWERS_V1, next_table
 from fsip.methods.crp.window import WindowLike, as_window
 from fsip.methods.line_fit import fit_line as fit

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import fsip
-from fsip.formats.result_file import result_to_json
+from fsip.formats.results.result_file import result_to_json
 
 HERE = Path(__file__).parent
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from fsip.cli.parser import Parser
-from fsip.errors import InputError
+from fsip.core.errors import InputError
 
 COMMANDS = {
     "picks": "check, plot and convert picks",
@@ -66,7 +66,7 @@ def _dispatch(words: list[str]) -> int:
         parser = Parser(prog=f"fsip {name}", description=command.__doc__)
     else:
         _refuse_mistyped_command(words)
-        command = import_module("fsip.cli.interpret")
+        command = import_module("fsip.cli.fsip1")
         others = "".join(
             f"\n  fsip {name:<10} {job}" for name, job in (COMMANDS | {"--version": "the version"}).items()
         )
@@ -87,7 +87,7 @@ def _complaint(word: str) -> str:
     if not word.startswith("-"):
         return f"found {word!r}, expected no more files or values"
     flag, takers = word.partition("=")[0], []
-    for name in ("interpret", *COMMANDS):
+    for name in ("fsip1", *COMMANDS):
         import_module(f"fsip.cli.{name}").add_arguments(parser := Parser())
         takers += [f"fsip {name if name in COMMANDS else 'FILE'}"] * parser.takes(flag)
     return f"found {flag}, which " + (f"goes only with {', '.join(takers)}" if takers else "is no flag of fsip")

@@ -15,9 +15,9 @@ from fsip.cli import BAD_INPUT
 from fsip.cli.inputs import input_paths
 from fsip.cli.outputs import FIGURE_TYPES, show
 from fsip.cli.parser import whole
-from fsip.errors import InputError, printable
-from fsip.formats.saving import Pathish, check_targets, save_all
-from fsip.result import Result
+from fsip.core.errors import InputError, printable
+from fsip.core.result import Result
+from fsip.formats.whole_files import Pathish, check_targets, save_all
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -77,7 +77,7 @@ def run_batch(args: argparse.Namespace, interpret_file: InterpretFile) -> int:
         print(f"[{len(outcomes)}/{len(lines)}] {printable(outcome.file)}: {said}", file=sys.stderr, flush=True)
     rows = [outcomes[path] for path in paths]
     if args.out is not None:
-        from fsip.formats.result_table import columns_to_csv
+        from fsip.formats.results.result_table import columns_to_csv
 
         columns = dict(zip(_Outcome._fields, map(np.array, zip(*rows, strict=True)), strict=True))
         save_all({Path(args.out) / _SUMMARY: columns_to_csv(columns)})
@@ -177,9 +177,9 @@ def _run_line(line: _Line, args: argparse.Namespace, interpret_file: InterpretFi
 
 
 def _outputs(folder: Path, name: str, result: Result, listing: str, figure: "Figure") -> dict[Pathish, str | bytes]:
-    from fsip.formats.result_file import result_to_json
-    from fsip.formats.result_table import result_to_csv
-    from fsip.report.figures import render
+    from fsip.formats.results.result_file import result_to_json
+    from fsip.formats.results.result_table import result_to_csv
+    from fsip.report.panels.common import render
 
     contents: tuple[str | bytes, ...] = (listing, result_to_json(result), result_to_csv(result), render(figure, ".png"))
     return {folder / (name + ending): content for ending, content in zip(_ENDINGS, contents, strict=True)}
@@ -188,7 +188,7 @@ def _outputs(folder: Path, name: str, result: Result, listing: str, figure: "Fig
 def _summary(rows: Sequence[_Outcome], folder: str | None) -> str:
     from tabulate import tabulate
 
-    from fsip.report.listing import format_number
+    from fsip.report.printer.pages import format_number
 
     cells = [
         [

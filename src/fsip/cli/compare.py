@@ -11,9 +11,9 @@ import numpy as np
 
 from fsip.cli.outputs import add_output_options, check_outputs, deliver
 from fsip.cli.parser import not_negative, whole
-from fsip.formats.result_table import columns_to_csv
-from fsip.result import Result
-from fsip.verify.compare import ATOL, MOST_LAST_DIGITS, RTOL, compare
+from fsip.core.result import Result
+from fsip.formats.results.result_table import columns_to_csv
+from fsip.verify.compare.results import ATOL, MOST_LAST_DIGITS, RTOL, compare
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -66,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
     }
 
     def figure() -> "Figure":
-        from fsip.verify.compare_figure import comparison_figure
+        from fsip.verify.compare.figure import comparison_figure
 
         return comparison_figure(comparison)
 

@@ -12,15 +12,15 @@ from fsip.cli.crp_prompts import Interview
 from fsip.cli.inputs import add_input_options, input_paths, read_survey, titled
 from fsip.cli.outputs import add_output_options, check_outputs, deliver
 from fsip.cli.parser import number, numbers, positive, whole
-from fsip.errors import InputError
-from fsip.formats import unit15
-from fsip.formats.options import Options
-from fsip.formats.sheet import read_sheet
-from fsip.formats.topography import with_topography
+from fsip.core.errors import InputError
+from fsip.core.survey import MOST_LAYERS, Survey
+from fsip.formats.picks import unit15
+from fsip.formats.picks.options import Options
+from fsip.formats.picks.topography import with_topography
+from fsip.formats.text.sheet import read_sheet
 from fsip.methods.crp import crp
 from fsip.methods.crp.window import BOWERS_WINDOWS, PHANTOM, WIDEST, WindowLike
-from fsip.report.crp_listing import crp_listing
-from fsip.survey import MOST_LAYERS, Survey
+from fsip.report.crp.listing import crp_listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -95,7 +95,7 @@ def run(args: argparse.Namespace) -> int:
     shown = titled(result, path)
 
     def figure() -> "Figure":
-        from fsip.report.crp_figures import crp_figure, pair_figure
+        from fsip.report.crp.figure import crp_figure, pair_figure
 
         return pair_figure(shown) if args.pair else crp_figure(shown)
 

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from fsip.cli.parser import number, positive, whole
-from fsip.errors import InputError
-from fsip.formats.saving import check_targets, save_all
-from fsip.formats.unit15 import Layout, render_times
+from fsip.core.errors import InputError
+from fsip.formats.picks.unit15 import Layout, render_times
+from fsip.formats.whole_files import check_targets, save_all
 from fsip.methods.crp.window import WIDEST, Window, as_window
 
 _Answer = TypeVar("_Answer")

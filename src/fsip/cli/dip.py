@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
 from fsip.cli.outputs import add_output_options, check_outputs, deliver
 from fsip.cli.parser import not_negative, number, numbers, positive, whole
-from fsip.errors import InputError
-from fsip.methods.dip import dip
-from fsip.report.dip_listing import dip_listing
-from fsip.survey import MOST_LAYERS
+from fsip.core.errors import InputError
+from fsip.core.survey import MOST_LAYERS
+from fsip.methods.pair.dip import dip
+from fsip.report.pair.dip_listing import dip_listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
     shown = titled(result, args.file)
 
     def figure() -> "Figure":
-        from fsip.report.pair_figures import dip_figure
+        from fsip.report.pair.figure import dip_figure
 
         return dip_figure(shown)
 

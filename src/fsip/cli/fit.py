@@ -13,11 +13,11 @@ from fsip.cli.batch import add_batch_options, expand_patterns, run_batch
 from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
 from fsip.cli.outputs import add_output_options, check_outputs, deliver, warn
 from fsip.cli.parser import numbers, positive, whole
-from fsip.errors import InputError
-from fsip.formats.model_file import read_model
+from fsip.core.errors import InputError
+from fsip.core.result import Result, Stations
+from fsip.core.survey import Survey
+from fsip.formats.results.model_file import read_model
 from fsip.methods.fit import MOST_LAYERS, fit
-from fsip.result import Result, Stations
-from fsip.survey import Survey
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -85,12 +85,12 @@ def fit_file(
     )
 
     def listing() -> str:
-        from fsip.report.fit_listing import fit_listing
+        from fsip.report.fit.listing import fit_listing
 
         return fit_listing(titled(result, path))
 
     def figure() -> "Figure":
-        from fsip.report.fit_figure import fit_figure
+        from fsip.report.fit.figure import fit_figure
 
         return fit_figure(titled(result, path), _fsip1_section(survey) if args.overlay_fsip1 else None)
 

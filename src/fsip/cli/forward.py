@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fsip import formats
-from fsip.arrays import Floats
 from fsip.cli.inputs import add_input_options, input_paths, read_survey, titled
 from fsip.cli.outputs import PICK_ENDINGS, add_output_options, check_outputs, deliver
 from fsip.cli.parser import not_negative, number, positive, whole
-from fsip.errors import InputError
-from fsip.formats.model_file import read_model, stated_unit
-from fsip.formats.result_table import picks_to_csv
-from fsip.methods.first_arrivals import first_arrivals
-from fsip.methods.first_arrivals.synthetic import lay_out, synthetic_picks
-from fsip.model import Model
-from fsip.report.forward_listing import forward_listing
-from fsip.survey import MOST_PICKS, Survey
+from fsip.core.arrays import Floats
+from fsip.core.errors import InputError
+from fsip.core.model import Model
+from fsip.core.survey import MOST_PICKS, Survey
+from fsip.formats.results.model_file import read_model, stated_unit
+from fsip.formats.results.result_table import picks_to_csv
+from fsip.methods.forward import first_arrivals
+from fsip.methods.forward.synthetic import lay_out, synthetic_picks
+from fsip.report.forward.listing import forward_listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
     shown = titled(result, args.like)
 
     def figure() -> "Figure":
-        from fsip.report.forward_figure import forward_figure
+        from fsip.report.forward.figure import forward_figure
 
         return forward_figure(shown)
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Literal
 from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
 from fsip.cli.outputs import add_output_options, check_outputs, deliver
 from fsip.cli.parser import not_negative, number, numbers, positive, whole
-from fsip.methods.hagiwara import hagiwara
-from fsip.report.hagiwara_listing import hagiwara_listing
+from fsip.methods.pair.hagiwara import hagiwara
+from fsip.report.pair.hagiwara_listing import hagiwara_listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -74,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
     shown = titled(result, args.file)
 
     def figure() -> "Figure":
-        from fsip.report.pair_figures import hagiwara_figure
+        from fsip.report.pair.figure import hagiwara_figure
 
         return hagiwara_figure(shown)
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import fsip.formats
-from fsip.formats.companions import geometry_paths
-from fsip.result import Result
-from fsip.survey import UNITS, Survey
+from fsip.core.result import Result
+from fsip.core.survey import UNITS, Survey
+from fsip.formats.picks.companions import geometry_paths
 
 PICK_FILE = "a card deck, or picks as a table (CSV, TSV, xlsx), sgt, vs or PyRefra file"
 

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fsip.errors import InputError, printable
-from fsip.formats.saving import Pathish, check_targets, save_all
-from fsip.result import Result
+from fsip.core.errors import InputError, printable
+from fsip.core.result import Result
+from fsip.formats.whole_files import Pathish, check_targets, save_all
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,15 +57,15 @@ def deliver(
     check_outputs(args, inputs, more or ())
     contents = dict(more or {})
     if args.json is not None:
-        from fsip.formats.result_file import result_to_json
+        from fsip.formats.results.result_file import result_to_json
 
         contents[args.json] = result_to_json(result)
     if getattr(args, "csv", None) is not None:
-        from fsip.formats.result_table import result_to_csv
+        from fsip.formats.results.result_table import result_to_csv
 
         contents[args.csv] = table() if table else result_to_csv(result)
     if args.plot is not None:
-        from fsip.report.figures import render
+        from fsip.report.panels.common import render
 
         contents[args.plot] = render(figure(), Path(args.plot).suffix)
     listed = STANDARD_OUTPUT not in contents

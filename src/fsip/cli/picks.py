@@ -10,10 +10,10 @@ from fsip import formats
 from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
 from fsip.cli.outputs import PICK_ENDINGS, add_output_options, check_outputs, deliver
 from fsip.cli.parser import whole
-from fsip.errors import InputError
-from fsip.methods.pick_checks import check_picks
-from fsip.report.picks_listing import picks_listing
-from fsip.survey import MOST_LAYERS
+from fsip.core.errors import InputError
+from fsip.core.survey import MOST_LAYERS
+from fsip.methods.picks.checks import check_picks
+from fsip.report.picks.listing import picks_listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
     shown = titled(result, args.file)
 
     def figure() -> "Figure":
-        from fsip.report.picks_figure import picks_figure
+        from fsip.report.picks.figure import picks_figure
 
         return picks_figure(shown)
 

@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING
 
 from fsip.cli import parser as kinds
 from fsip.cli.outputs import add_output_options, check_outputs, deliver
-from fsip.errors import InputError
-from fsip.formats.model_file import read_model, stated_unit
+from fsip.core.errors import InputError
+from fsip.core.result import Result
+from fsip.core.survey import UNITS
+from fsip.formats.results.model_file import read_model, stated_unit
 from fsip.methods.rays import rays
 from fsip.methods.rays.tracing import PROGRAMS
-from fsip.report.rays_listing import rays_listing
-from fsip.result import Result
-from fsip.survey import UNITS
+from fsip.report.rays.listing import rays_listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -80,6 +80,6 @@ def _programs(text: str) -> list[str]:
 
 
 def _figure(result: Result) -> "Figure":
-    from fsip.report.rays_figure import rays_figure
+    from fsip.report.rays.figure import rays_figure
 
     return rays_figure(result)

@@ -9,12 +9,12 @@ import sys
 from pathlib import Path
 
 from fsip.cli.outputs import STANDARD_OUTPUT, show
-from fsip.errors import InputError
-from fsip.formats.json_text import to_json
-from fsip.formats.saving import Pathish, check_targets, save_all
+from fsip.core.errors import InputError
+from fsip.formats.results.json_text import to_json
+from fsip.formats.whole_files import Pathish, check_targets, save_all
 from fsip.verify.reproduce import STUDIES, reproduce
 from fsip.verify.reproduce.document import as_json, changes_of
-from fsip.verify.reproduce.writing import as_page, as_text
+from fsip.verify.reproduce.markup import as_page, as_text
 
 PAGE = "index.html"
 _METHODS = {

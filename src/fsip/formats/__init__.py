@@ -6,13 +6,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Protocol, cast
 
-from fsip.errors import InputError
-from fsip.formats.options import Options
-from fsip.formats.sheet import Sheet, read_sheet
-from fsip.survey import Survey
+from fsip.core.errors import InputError
+from fsip.core.survey import Survey
+from fsip.formats.picks.options import Options
+from fsip.formats.text.sheet import Sheet, read_sheet
 
 # In the order tried. Each is imported only when its turn comes, so the deck is early: its run is the shortest.
-_READERS = ("deck", "sgt", "vs", "table", "worksheet", "wide_table", "three_columns", "pyrefra", "unknown")
+_PICK_READERS = ("sgt", "vs", "table", "worksheet", "wide_table", "three_columns", "pyrefra", "unknown")
+_READERS = ("deck.read", *(f"picks.{name}" for name in _PICK_READERS))
 _KINDS = {".dat": "deck", ".deck": "deck", ".csv": "csv", ".tsv": "tsv", ".txt": "tsv", ".xlsx": "xlsx", ".sgt": "sgt"}
 
 
@@ -52,7 +53,7 @@ def read(
         raise error.within(sheet.source) from None
     if topography is None:
         return survey
-    from fsip.formats.topography import with_topography
+    from fsip.formats.picks.topography import with_topography
 
     return with_topography(survey, topography)
 
@@ -67,7 +68,8 @@ def kind_for(path: str | PathLike[str]) -> str:
 
 def render_survey(survey: Survey, kind: str) -> tuple[str | bytes, list[str]]:
     """The survey as a file of `kind` (deck, csv, tsv, xlsx or sgt), and a warning for what that cannot hold."""
-    from fsip.formats import deck_writer, pick_writers
+    from fsip.formats.deck import write as deck_writer
+    from fsip.formats.picks import write as pick_writers
 
     if kind in ("csv", "tsv"):
         return pick_writers.table_text(survey, "," if kind == "csv" else "\t")

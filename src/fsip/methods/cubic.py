@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fsip import _core
-from fsip.arrays import LARGEST_VALUE, Floats, Ints
-from fsip.errors import InputError
-from fsip.model import MOST_POINTS, Layer, Model
+from fsip.core.arrays import LARGEST_VALUE, Floats, Ints
+from fsip.core.errors import InputError
+from fsip.core.model import MOST_POINTS, Layer, Model
 
 # How far a chord may stray from its cubic, as a fraction of the model's height.
 CHORD_ERROR = 1e-4

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fsip.arrays import LARGEST_VALUE, Flags, Floats
-from fsip.errors import InputError
+from fsip.core.arrays import LARGEST_VALUE, Flags, Floats
+from fsip.core.errors import InputError
+from fsip.core.model import SLOWEST
+from fsip.core.survey import Survey
 from fsip.methods.geometry import shot_distance
-from fsip.model import SLOWEST
-from fsip.survey import Survey
 
 _UNEVEN = 1.3  # the ratio between two shots' direct-wave velocities that is worth a warning
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fsip.arrays import Floats, Ints
-from fsip.groups import group_index
-from fsip.survey import Survey
+from fsip.core.arrays import Floats, Ints
+from fsip.core.groups import group_index
+from fsip.core.survey import Survey
 
 
 def shot_distance(survey: Survey) -> Floats:

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fsip import _core
-from fsip.arrays import as_floats
-from fsip.errors import InputError
+from fsip.core.arrays import as_floats
+from fsip.core.errors import InputError
 
 
 class Line(NamedTuple):

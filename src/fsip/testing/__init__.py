@@ -9,18 +9,18 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from fsip.arrays import require_whole
-from fsip.errors import InputError, counted
+from fsip.core.arrays import require_whole
+from fsip.core.errors import InputError, counted
+from fsip.core.result import Result
+from fsip.core.survey import Survey
 from fsip.formats import render_survey
-from fsip.formats.result_file import result_to_json
-from fsip.formats.saving import save_all
-from fsip.result import Result
-from fsip.survey import Survey
+from fsip.formats.results.result_file import result_to_json
+from fsip.formats.whole_files import save_all
 from fsip.testing.cases import METHODS, SHIPPED, Case, cases
 from fsip.testing.lines import KINDS
-from fsip.verify.compare import compare, stage_options
-from fsip.verify.compare_sides import family, result_side
-from fsip.verify.comparison import Comparison
+from fsip.verify.compare.comparison import Comparison
+from fsip.verify.compare.results import compare, stage_options
+from fsip.verify.compare.sides import family, result_side
 
 __all__ = ["Agreement", "Disagreement", "crosscheck"]
 

@@ -7,21 +7,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fsip.core.model import Model
+from fsip.core.result import Result
+from fsip.core.survey import Survey
 from fsip.formats import read
-from fsip.formats.model_file import read_model
-from fsip.methods.assignment import assign_layers
+from fsip.formats.results.model_file import read_model
 from fsip.methods.crp import crp
 from fsip.methods.crp.legacy import BOWERS_V1
 from fsip.methods.crp.window import BOWERS_WINDOWS
-from fsip.methods.dip import dip
 from fsip.methods.direct_wave import direct_velocity
-from fsip.methods.first_arrivals import first_arrivals
+from fsip.methods.forward import first_arrivals
 from fsip.methods.fsip1 import interpret
-from fsip.methods.hagiwara import hagiwara
-from fsip.model import Model
-from fsip.result import Result
+from fsip.methods.pair.dip import dip
+from fsip.methods.pair.hagiwara import hagiwara
+from fsip.methods.picks.assignment import assign_layers
 from fsip.shipped import shipped_file, shipped_files
-from fsip.survey import Survey
 from fsip.testing.lines import KINDS, WINDOWS, random_line
 
 SHIPPED = "shipped"

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from fsip.arrays import Floats
+from fsip.core.arrays import Floats
+from fsip.core.model import Layer, Model
+from fsip.core.survey import Survey
 from fsip.formulas import thicknesses_from_intercepts
-from fsip.methods.first_arrivals import first_arrivals
-from fsip.methods.first_arrivals.synthetic import lay_out
-from fsip.model import Layer, Model
-from fsip.survey import Survey
+from fsip.methods.forward import first_arrivals
+from fsip.methods.forward.synthetic import lay_out
 
 # Each kind has all that the ones before it have.
 KINDS = ("flat", "dipping", "undulating", "hilly", "noisy", "rough")

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from fsip.arrays import require_instance, require_positive, require_whole
-from fsip.errors import InputError
+from fsip.core.arrays import require_instance, require_positive, require_whole
+from fsip.core.errors import InputError
+from fsip.core.result import Result
+from fsip.core.survey import MOST_LAYERS, Survey
 from fsip.methods.crp.branches import find_branches
 from fsip.methods.crp.choice import has_split_refractor
 from fsip.methods.crp.conventional import with_conventional
@@ -16,8 +18,6 @@ from fsip.methods.crp.line import lay_out
 from fsip.methods.crp.pair import shot_pair
 from fsip.methods.crp.profile import Sheet
 from fsip.methods.crp.window import BOWERS_WINDOWS, WindowLike, as_windows
-from fsip.result import Result
-from fsip.survey import MOST_LAYERS, Survey
 
 
 def crp(

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsip.arrays import Flags, Floats, Ints
-from fsip.methods.assignment import assign_layers, rough_layers
+from fsip.core.arrays import Flags, Floats, Ints
+from fsip.core.survey import UNUSED, Survey
 from fsip.methods.crp.line import Line
 from fsip.methods.direct_wave import direct_velocity
-from fsip.methods.time_terms import Solution, TimeTerms
-from fsip.survey import UNUSED, Survey
+from fsip.methods.picks.assignment import assign_layers, rough_layers
+from fsip.methods.picks.time_terms import Solution, TimeTerms
 
 _LONG_LINE = 480  # shots; polishing the layers of more would take most of the run
 _BLUNDER_SIGMAS = 6

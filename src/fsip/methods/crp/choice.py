@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fsip.arrays import Floats, Ints
-from fsip.errors import InputError
+from fsip.core.arrays import Floats, Ints
+from fsip.core.errors import InputError
+from fsip.core.result import Result
 from fsip.methods.crp.branches import Branches
 from fsip.methods.crp.coverage import cells_of, complete_pairs, pairs_over
 from fsip.methods.crp.line import Line
 from fsip.methods.crp.places import runs, stretches
 from fsip.methods.crp.window import Window
-from fsip.result import Result
 
 _MOST_OVERLAP = 16  # a wider window would smooth the velocity for little gain
 _AMPLE_OVERLAP = 4  # a window this wide can spare an offset

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fsip import _core
-from fsip.arrays import Floats, Ints
-from fsip.errors import InputError
+from fsip.core.arrays import Floats, Ints
+from fsip.core.errors import InputError
+from fsip.core.result import Result
 from fsip.methods.crp.branches import Branches
 from fsip.methods.crp.line import Line, across_gaps
 from fsip.methods.crp.places import runs
 from fsip.methods.crp.profile import Sheet, empty_section
 from fsip.methods.crp.window import Window
 from fsip.methods.line_fit import fit_line
-from fsip.result import Result
 
 _LEAST_OVERLAP = 3
 _FEWEST_GEOPHONES = 6

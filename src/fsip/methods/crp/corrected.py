@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from fsip.arrays import Flags, Floats, Ints
-from fsip.errors import InputError
+from fsip.core.arrays import Flags, Floats, Ints
+from fsip.core.errors import InputError
+from fsip.core.result import Picks, Result
+from fsip.core.survey import UNUSED
 from fsip.methods.crp.branches import Branches, top_velocity
 from fsip.methods.crp.choice import check_window, choose_windows
 from fsip.methods.crp.coverage import cells_of, complete_pairs, pairs_over
@@ -16,8 +18,6 @@ from fsip.methods.crp.profile import Interface, Sheet, empty_section
 from fsip.methods.crp.section import model_through, stations_of
 from fsip.methods.crp.window import Window
 from fsip.methods.direct_wave import direct_times
-from fsip.result import Picks, Result
-from fsip.survey import UNUSED
 
 _BLUNDERS_NAMED = 3
 

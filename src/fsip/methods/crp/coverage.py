@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsip import _core
-from fsip.arrays import Floats, Ints
+from fsip.core.arrays import Floats, Ints
 from fsip.methods.crp.line import Line
 from fsip.methods.crp.window import Window
 

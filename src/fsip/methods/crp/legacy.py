@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from fsip import _core
-from fsip.arrays import Floats, Ints
-from fsip.errors import InputError
+from fsip.core.arrays import Floats, Ints
+from fsip.core.errors import InputError
+from fsip.core.result import Picks, Result
+from fsip.core.survey import UNUSED
 from fsip.methods.crp.coverage import cells_of
 from fsip.methods.crp.line import Line
 from fsip.methods.crp.profile import empty_section
 from fsip.methods.crp.section import model_through, stations_of
 from fsip.methods.crp.window import Window
-from fsip.result import Picks, Result
-from fsip.survey import UNUSED
 
 BOWERS_V1 = 700.0
 

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from fsip.arrays import Flags, Floats, Ints
-from fsip.errors import InputError
-from fsip.groups import group_means
+from fsip.core.arrays import Flags, Floats, Ints
+from fsip.core.errors import InputError
+from fsip.core.groups import group_means
+from fsip.core.survey import Survey
 from fsip.methods.crp.places import position
-from fsip.survey import Survey
 
 MOST_CELLS = 30_000_000
 _FEWEST_SHOTS = 4  # that a pair and two stations of overlap need

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsip.arrays import as_floats
-from fsip.errors import InputError
+from fsip.core.arrays import as_floats
+from fsip.core.errors import InputError
 from fsip.methods.crp.branches import Branches
 from fsip.methods.crp.line import Line
 from fsip.methods.crp.profile import Sheet

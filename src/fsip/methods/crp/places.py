@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsip.arrays import Flags, Floats, Ints
+from fsip.core.arrays import Flags, Floats, Ints
 
 _RUNS_NAMED = 4
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fsip.arrays import LARGEST_VALUE, Floats
+from fsip.core.arrays import LARGEST_VALUE, Floats
+from fsip.core.model import SLOWEST, Layer, Model
+from fsip.core.result import Stations
 from fsip.methods.crp.line import Line, across_gaps
-from fsip.model import SLOWEST, Layer, Model
-from fsip.result import Stations
 
 
 def stations_of(line: Line, thickness: Floats, velocity: Floats, extras: Mapping[str, NDArray[Any]]) -> Stations:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsip.arrays import Ints, require_whole
-from fsip.errors import InputError
-from fsip.survey import MOST_LAYERS
+from fsip.core.arrays import Ints, require_whole
+from fsip.core.errors import InputError
+from fsip.core.survey import MOST_LAYERS
 
 WIDEST = 100_000
 PHANTOM = "phantom"

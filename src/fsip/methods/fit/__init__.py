@@ -2,8 +2,11 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from fsip.arrays import require_instance, require_positive, require_whole
-from fsip.errors import InputError
+from fsip.core.arrays import require_instance, require_positive, require_whole
+from fsip.core.errors import InputError
+from fsip.core.model import Model
+from fsip.core.result import Result
+from fsip.core.survey import Survey
 from fsip.methods.cubic import polyline_model
 from fsip.methods.fit.descent import Descent
 from fsip.methods.fit.holds import checked_boreholes, checked_velocities
@@ -11,9 +14,6 @@ from fsip.methods.fit.ladder import climb, settle
 from fsip.methods.fit.line import make_line
 from fsip.methods.fit.results import fit_result
 from fsip.methods.fit.starts import from_model
-from fsip.model import Model
-from fsip.result import Result
-from fsip.survey import Survey
 
 MOST_LAYERS = 10
 _SMOOTHING_RANGE = (0.01, 1e5)

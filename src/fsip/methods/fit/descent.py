@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsip.arrays import Floats, Ints
+from fsip.core.arrays import Floats, Ints
 from fsip.methods.fit.line import Line
 from fsip.methods.fit.penalties import pick_cost, prior_cost, prior_weights, relearnt, trust
 from fsip.methods.fit.problem import Problem

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from fsip.arrays import LARGEST_VALUE, as_floats, require_positive, require_whole
-from fsip.errors import InputError
-from fsip.model import SLOWEST
-from fsip.survey import Survey
+from fsip.core.arrays import LARGEST_VALUE, as_floats, require_positive, require_whole
+from fsip.core.errors import InputError
+from fsip.core.model import SLOWEST
+from fsip.core.survey import Survey
 
 _MOST_BOREHOLES = 1000
 

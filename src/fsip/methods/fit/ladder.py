@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from fsip.errors import counted
+from fsip.core.errors import counted
 from fsip.methods.fit.descent import Descent
 from fsip.methods.fit.line import Line
 from fsip.methods.fit.section import NO_CONTRAST, Section

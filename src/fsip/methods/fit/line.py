@@ -7,12 +7,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from fsip.arrays import Floats, Ints
-from fsip.errors import InputError
-from fsip.methods.first_arrivals.tracer import Sensors
+from fsip.core.arrays import Floats, Ints
+from fsip.core.errors import InputError
+from fsip.core.survey import Survey
 from fsip.methods.fit.holds import Borehole
-from fsip.methods.reciprocity import pick_error_ms, rounding_error_ms
-from fsip.survey import Survey
+from fsip.methods.forward.tracer import Sensors
+from fsip.methods.picks.reciprocity import pick_error_ms, rounding_error_ms
 
 FEWEST_PICKS = 4
 MOST_PICKS = 200_000

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fsip.arrays import Floats
+from fsip.core.arrays import Floats
 from fsip.methods.fit.problem import Prior
 from fsip.methods.fit.section import Section
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fsip import _core
-from fsip.arrays import Floats, Ints
-from fsip.methods.first_arrivals.tracer import Arrivals, Rows, Tracer
+from fsip.core.arrays import Floats, Ints
 from fsip.methods.fit.line import Line
 from fsip.methods.fit.section import Section
+from fsip.methods.forward.tracer import Arrivals, Rows, Tracer
 
 # Standard deviations of what is expected before the picks are seen.
 _THICKENING = 1.0  # slope of an interface against the one above

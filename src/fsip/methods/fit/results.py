@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from fsip.arrays import Flags, Floats, Ints
-from fsip.errors import counted
-from fsip.methods.assignment import unusable_picks
+from fsip.core.arrays import Flags, Floats, Ints
+from fsip.core.errors import counted
+from fsip.core.result import Picks, Result, Stations
+from fsip.core.survey import UNUSED, Survey
 from fsip.methods.fit.descent import Descent
 from fsip.methods.fit.penalties import TRUSTED_SIGMAS
 from fsip.methods.fit.section import NO_CONTRAST
-from fsip.result import Picks, Result, Stations
-from fsip.survey import UNUSED, Survey
+from fsip.methods.picks.assignment import unusable_picks
 
 _MOST_PATHS = 400
 _MOST_NAMED = 5

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fsip.arrays import Floats
+from fsip.core.arrays import Floats
+from fsip.core.model import Layer, Model
 from fsip.methods.fit.line import Line
-from fsip.model import Layer, Model
 
 FIRST_SMOOTHING = 10.0
 FIRST_VARIATION = 0.03

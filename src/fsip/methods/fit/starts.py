@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fsip.arrays import Floats
-from fsip.groups import group_index
+from fsip.core.arrays import Floats
+from fsip.core.groups import group_index
+from fsip.core.model import Model
 from fsip.methods.fit.line import Line
 from fsip.methods.fit.section import FIRST_SMOOTHING, Section
-from fsip.model import Model
 
 _LEAST_CONTRAST = 1.15
 _MOST_CONTRAST = 8.0

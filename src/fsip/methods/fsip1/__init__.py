@@ -1,12 +1,12 @@
 """FSIP1: delay times, then ray tracing and adjustment (Scott, Tibbetts and Burdick, 1972)."""
 
-from fsip.arrays import require_instance, require_positive, require_whole
-from fsip.methods.assignment import assign_layers
+from fsip.core.arrays import require_instance, require_positive, require_whole
+from fsip.core.result import Result
+from fsip.core.survey import MOST_LAYERS, UNASSIGNED, Survey
 from fsip.methods.fsip1.automatic_layers import with_automatic_layers
 from fsip.methods.fsip1.layout import Layout
 from fsip.methods.fsip1.one_run import LAST_EXIT, run, set_aside
-from fsip.result import Result
-from fsip.survey import MOST_LAYERS, UNASSIGNED, Survey
+from fsip.methods.picks.assignment import assign_layers
 
 __all__ = ["LAST_EXIT", "interpret"]
 

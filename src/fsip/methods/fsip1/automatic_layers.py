@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from fsip.errors import InputError
-from fsip.methods.assignment import assign_layers
+from fsip.core.errors import InputError
+from fsip.core.result import Result
+from fsip.core.survey import UNASSIGNED, Survey
 from fsip.methods.fsip1.layout import Layout
 from fsip.methods.fsip1.one_run import LAST_EXIT, run, set_aside
 from fsip.methods.geometry import shot_distance
-from fsip.result import Result
-from fsip.survey import UNASSIGNED, Survey
+from fsip.methods.picks.assignment import assign_layers
 
 _WILD_DIRECT = 4.0  # times the median velocity
 _FAINT_CONTRAST = 1.5  # between the velocities of two refractors

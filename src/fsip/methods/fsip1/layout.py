@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsip.arrays import Flags, Floats, Ints
-from fsip.groups import group_extremes, group_index
+from fsip.core.arrays import Flags, Floats, Ints
+from fsip.core.groups import group_extremes, group_index
+from fsip.core.survey import Survey
 from fsip.methods.fsip1.spreads import spreads_of
-from fsip.survey import Survey
 
 MS_PER_SECOND = 1000.0
 # A shot further than this from every geophone, in spacings, has a node of its own. One between two never does.

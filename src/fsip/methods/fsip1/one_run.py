@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from fsip.arrays import Flags, Floats
+from fsip.core.arrays import Flags, Floats
+from fsip.core.result import Result
+from fsip.core.survey import UNUSED, Survey
 from fsip.methods.fsip1.layout import Layout
 from fsip.methods.fsip1.refusals import check_layers, failure
 from fsip.methods.fsip1.results import build_result
 from fsip.methods.fsip1.solver import solve
-from fsip.result import Result
-from fsip.survey import UNUSED, Survey
 
 LAST_EXIT = 6
 

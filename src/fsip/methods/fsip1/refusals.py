@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fsip.arrays import Floats
-from fsip.errors import InputError, counted
+from fsip.core.arrays import Floats
+from fsip.core.errors import InputError, counted
+from fsip.core.survey import UNUSED, Survey
 from fsip.methods.fsip1.solver import NO_VELOCITY, Solution
-from fsip.survey import UNUSED, Survey
 
 _LAYERS_FIELD = 2  # of the control card
 _FIRST_LAYER_FIELD = 5  # of a geophone card

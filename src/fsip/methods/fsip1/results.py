@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from fsip.arrays import Floats
+from fsip.core.arrays import Floats
+from fsip.core.model import Layer, Model
+from fsip.core.result import Picks, Result, Stations
+from fsip.core.survey import Survey
 from fsip.methods.fsip1.layout import MS_PER_SECOND, Layout
 from fsip.methods.fsip1.solver import Solution
-from fsip.model import Layer, Model
-from fsip.result import Picks, Result, Stations
-from fsip.survey import Survey
 
 # The steps that fortran/fsip1/fsip1.f90 records, and the last of them at each EXIT.
 _STEPS = (

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsip import _core
-from fsip.arrays import Floats, Ints
+from fsip.core.arrays import Floats, Ints
+from fsip.core.survey import UNUSED, Survey
 from fsip.methods.fsip1.layout import Layout
-from fsip.survey import UNUSED, Survey
 
 NO_VELOCITY = 10
 

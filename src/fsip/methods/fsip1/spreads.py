@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fsip.arrays import Ints
-from fsip.groups import group_extremes, group_index
-from fsip.survey import Survey
+from fsip.core.arrays import Ints
+from fsip.core.groups import group_extremes, group_index
+from fsip.core.survey import Survey
 
 _LEAST_OVERLAP = 0.75  # of the stretch that the two cover together; less than 1 allows for missing picks
 

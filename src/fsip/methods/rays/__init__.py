@@ -6,14 +6,14 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsip.arrays import require_positive
-from fsip.errors import InputError
+from fsip.core.arrays import require_positive
+from fsip.core.errors import InputError
+from fsip.core.model import Model
+from fsip.core.result import Picks, Result
+from fsip.core.survey import require_unit
 from fsip.methods.rays.scene import Scene, set_scene
 from fsip.methods.rays.search import searched
 from fsip.methods.rays.tracing import PROGRAMS, HeadWaveRules, Ray, Run, equal_steps, trace
-from fsip.model import Model
-from fsip.result import Picks, Result
-from fsip.survey import require_unit
 
 # Kunar's steps of 0.05 and 0.005, with detectors from 0 to 6.
 _STEPS_ACROSS_DETECTORS = {"reflection": 120, "refraction": 120, "headwave": 1200}

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsip.arrays import LARGEST_VALUE, Floats, as_floats, require_instance
-from fsip.errors import InputError
+from fsip.core.arrays import LARGEST_VALUE, Floats, as_floats, require_instance
+from fsip.core.errors import InputError
+from fsip.core.model import Layer, Model
 from fsip.methods.cubic import Cubics, cubic_tops, polyline_model
-from fsip.model import Layer, Model
 
 # Kunar's detectors lie from 0 to 6. A model with no width of its own gets this many times its depth.
 _WIDTH_TO_DEPTH = 6

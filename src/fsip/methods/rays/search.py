@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fsip.arrays import Floats
+from fsip.core.arrays import Floats
 from fsip.methods.rays.scene import Scene
 from fsip.methods.rays.tracing import HeadWaveRules, Ray, Run, equal_steps, ray_limit, trace
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fsip import _core
-from fsip.arrays import Floats, Ints
-from fsip.errors import InputError
+from fsip.core.arrays import Floats, Ints
+from fsip.core.errors import InputError
 from fsip.methods.rays.scene import Scene
 
 PROGRAMS = ("reflection", "refraction", "headwave")

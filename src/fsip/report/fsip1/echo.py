@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fsip.cards import Cards
+from fsip.core.cards import Cards
 from fsip.report.fsip1.geometry import Geometry
-from fsip.report.listing import Column, Listing
+from fsip.report.printer.pages import Column, Listing
 
 _EXITS = (
     "THE PICKS AS READ",

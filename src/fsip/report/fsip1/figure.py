@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fsip.report.figures import add_legend, layer_colour, section_figure
+from fsip.core.result import Result
 from fsip.report.fsip1.listing import plotted_times
-from fsip.result import Result
+from fsip.report.panels.common import add_legend, layer_colour, section_figure
 
 _TIMES = ("picks as read", "times corrected to the datum", "layer 1 stripped")
 _MOST_END_POINTS = 20_000

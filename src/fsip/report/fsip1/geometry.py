@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fsip.arrays import Floats, Ints
-from fsip.groups import group_index
-from fsip.report.listing import Column, Listing
-from fsip.result import Picks, Result
-from fsip.survey import Survey
+from fsip.core.arrays import Floats, Ints
+from fsip.core.groups import group_index
+from fsip.core.result import Picks, Result
+from fsip.core.survey import Survey
+from fsip.report.printer.pages import Column, Listing
 
 _LETTERS = string.ascii_uppercase + string.ascii_lowercase
 

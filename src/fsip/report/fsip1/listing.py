@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from fsip.arrays import Flags, Floats, Ints
-from fsip.cards import Cards
+from fsip.core.arrays import Flags, Floats, Ints
+from fsip.core.cards import Cards
+from fsip.core.result import Result, Stations
+from fsip.core.survey import UNUSED, Survey
 from fsip.report.fsip1.echo import echo_input, exit_name
 from fsip.report.fsip1.geometry import Geometry
 from fsip.report.fsip1.velocities import list_direct_arrivals, list_refractor_velocities, list_velocities_used
-from fsip.report.listing import Column, Listing, format_number
-from fsip.report.printer_plots import print_section, print_time_distance
-from fsip.result import Result, Stations
-from fsip.survey import UNUSED, Survey
+from fsip.report.printer.pages import Column, Listing, format_number
+from fsip.report.printer.plots import print_section, print_time_distance
 
 # The stages that move an interface, and their headings.
 _LAYER_1_STEPS = {"layer_1_delay_time_depth": "PART 2\nDELAY TIMES", "layer_1_ray_traced_depth": "PART 2\nRAY TRACING"}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsip.report.fsip1.geometry import Geometry
-from fsip.report.listing import Column, Listing, format_number
+from fsip.report.printer.pages import Column, Listing, format_number
 
 
 def list_direct_arrivals(listing: Listing, line: Geometry) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fsip.errors import InputError
+from fsip.core.errors import InputError
 from fsip.shipped import shipped_file
 from fsip.verify.reproduce.bower import Bower
 from fsip.verify.reproduce.claims import Outcome, read_paper

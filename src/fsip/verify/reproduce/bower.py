@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from fsip import formulas
-from fsip.arrays import Flags, Floats, Ints
+from fsip.core.arrays import Flags, Floats, Ints
+from fsip.core.result import Result
+from fsip.core.survey import Survey
 from fsip.formats import read
 from fsip.methods import crp
-from fsip.report.listing import format_number
-from fsip.result import Result
-from fsip.survey import Survey
+from fsip.report.printer.pages import format_number
 from fsip.verify.reproduce.claims import read_table
 from fsip.verify.reproduce.study import Illustration, Study, Table
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fsip.arrays import Flags, Floats
-from fsip.errors import InputError
-from fsip.formats.json_text import read_json
-from fsip.formats.text import read_text
+from fsip.core.arrays import Flags, Floats
+from fsip.core.errors import InputError
+from fsip.formats.results.json_text import read_json
+from fsip.formats.text.decoding import read_text
 
 REPRODUCED, CONSISTENT, DIFFERS, NOT_CHECKABLE = "reproduced", "consistent", "differs", "not checkable"
 MEANINGS = {

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from fsip.arrays import Floats
-from fsip.model import Model
-from fsip.report.figures import INK, add_legend, draw_times, layer_colour, layer_label, new_figure
-from fsip.report.rays_listing import clipped
-from fsip.result import Picks, Result
-from fsip.survey import Survey
+from fsip.core.arrays import Floats
+from fsip.core.model import Model
+from fsip.core.result import Picks, Result
+from fsip.core.survey import Survey
+from fsip.report.panels.common import INK, add_legend, draw_times, layer_colour, layer_label, new_figure
+from fsip.report.rays.listing import clipped
 from fsip.verify.reproduce.study import section_of
 from fsip.verify.reproduce.thesis_models import Trial
 

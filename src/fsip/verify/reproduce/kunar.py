@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from fsip.arrays import Floats
-from fsip.formats.model_file import read_model
+from fsip.core.arrays import Floats
+from fsip.core.model import Layer, Model
+from fsip.core.result import Picks, Result
+from fsip.formats.results.model_file import read_model
 from fsip.methods import rays
 from fsip.methods.cubic import Cubics, cubic_tops
-from fsip.model import Layer, Model
-from fsip.result import Picks, Result
 from fsip.verify.reproduce.study import Illustration, Study
 
 
@@ -71,7 +71,7 @@ class Kunar(Study):
         return float(np.abs(top.gradients[1:] * np.diff(top.x) - top.coefficients[1]).max())
 
     def illustrations(self) -> Iterator[Illustration]:
-        from fsip.report.rays_figure import rays_figure
+        from fsip.report.rays.figure import rays_figure
 
         for number, result in self.figures.items():
             caption = f"Our model of the kind in his Fig. {number}. His own figure was not available to compare."

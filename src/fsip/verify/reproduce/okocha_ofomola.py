@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fsip.methods import dip
-from fsip.model import Layer, Model
+from fsip.core.model import Layer, Model
+from fsip.methods.pair import dip
 from fsip.verify.reproduce.study import Study, geometry, picked
 
 

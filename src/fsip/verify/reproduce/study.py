@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsip.arrays import Floats
-from fsip.errors import InputError
-from fsip.methods import first_arrivals
-from fsip.model import Model
-from fsip.result import Result
-from fsip.survey import Survey
+from fsip.core.arrays import Floats
+from fsip.core.errors import InputError
+from fsip.core.model import Model
+from fsip.core.result import Result
+from fsip.core.survey import Survey
+from fsip.methods import forward as first_arrivals
 from fsip.verify.reproduce.claims import Claim, Outcome, Paper
 
 if TYPE_CHECKING:

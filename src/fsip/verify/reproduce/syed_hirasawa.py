@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from fsip import formulas
-from fsip.arrays import Floats
-from fsip.methods import dip, fit, hagiwara
-from fsip.model import Layer, Model
-from fsip.report.listing import format_number
-from fsip.result import Result
-from fsip.survey import Survey
+from fsip.core.arrays import Floats
+from fsip.core.model import Layer, Model
+from fsip.core.result import Result
+from fsip.core.survey import Survey
+from fsip.methods import fit
+from fsip.methods.pair import dip, hagiwara
+from fsip.report.printer.pages import format_number
 from fsip.verify.reproduce.study import Illustration, Study, Table, geometry, mean_velocity, picked, section_of
 
 _SAME_TIME_MS = 1e-3

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from fsip import formulas
-from fsip.arrays import Floats
-from fsip.cards import Cards, GeophoneCard, ShotCard, SpreadCard, VelocityCard
+from fsip.core.arrays import Floats
+from fsip.core.cards import Cards, GeophoneCard, ShotCard, SpreadCard, VelocityCard
+from fsip.core.model import Layer, Model
+from fsip.core.result import Result
+from fsip.core.survey import Survey
 from fsip.methods import fit, fsip1
-from fsip.model import Layer, Model
-from fsip.result import Result
-from fsip.survey import Survey
 from fsip.verify.reproduce.study import geometry, picked, section_of
 
 _CARD_DECIMALS = 1  # of a time in ms

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from fsip import formulas
-from fsip.arrays import Floats
+from fsip.core.arrays import Floats
+from fsip.core.result import Result
 from fsip.formats import read
-from fsip.formats.model_file import read_model
+from fsip.formats.results.model_file import read_model
 from fsip.methods import fsip1
 from fsip.methods.line_fit import fit_line
-from fsip.report.listing import format_number
-from fsip.result import Result
+from fsip.report.printer.pages import format_number
 from fsip.verify.reproduce.study import Illustration, Study, Table, mean_velocity, picked, section_of
 from fsip.verify.reproduce.thesis_models import Trial
 

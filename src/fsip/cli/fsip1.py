@@ -1,0 +1,71 @@
+"""Interpret a seismic refraction line with FSIP1: velocities, delay times, ray
+tracing, and a depth section. Picks with no layer get one automatically, and
+flags override a deck's cards. The other methods are listed at the end.
+"""
+
+import argparse
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from fsip.cli.batch import add_batch_options, expand_patterns, run_batch
+from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
+from fsip.cli.outputs import add_output_options, check_outputs, deliver
+from fsip.cli.parser import positive, whole
+from fsip.core.result import Result
+from fsip.core.survey import MOST_LAYERS
+from fsip.methods.fsip1 import LAST_EXIT, interpret
+from fsip.methods.fsip1.refusals import CardError
+from fsip.report.fsip1.listing import fsip1_listing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", metavar="FILE", nargs="+", help=PICK_FILE)
+    parser.add_argument(
+        "--exit",
+        metavar="0-6",
+        type=whole(0, LAST_EXIT),
+        help="where to stop: 0 picks as read, 1 datum, 2 layer 1 stripped, 3 delay times, 4 and 5 one and two passes "
+        "of ray tracing, 6 everything (default: the deck's EXIT, or 6)",
+    )
+    parser.add_argument("--fill", action="store_true", help="fill the printed section's layers with their numbers")
+    parser.add_argument(
+        "--layers",
+        metavar="N",
+        type=whole(2, MOST_LAYERS),
+        help="the number of layers, the top one included (default: the deck's, or as many as the picks show)",
+    )
+    parser.add_argument("--v1", metavar="V", type=positive, help="the velocity of layer 1 (default: from the picks)")
+    add_input_options(parser)
+    add_output_options(parser)
+    add_batch_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    args.files = expand_patterns(args.files)
+    if len(args.files) > 1 or args.out is not None:
+        return run_batch(args, interpret_file)
+    inputs = input_paths(args.files[0], args)
+    check_outputs(args, inputs)
+    result, listing, figure = interpret_file(args.files[0], args)
+    return deliver(args, result, inputs, listing=listing, figure=figure)
+
+
+def interpret_file(path: str, args: argparse.Namespace) -> tuple[Result, Callable[[], str], Callable[[], "Figure"]]:
+    """One line's result, and the means to make its listing and its figure."""
+    survey = read_survey(path, args)
+    try:
+        result = interpret(survey, exit=args.exit, layers=args.layers, v1=args.v1)
+    except CardError as error:
+        from fsip.formats.deck.echo import with_card_shown
+
+        raise with_card_shown(error, error.kind, error.field) from None
+
+    def figure() -> "Figure":
+        from fsip.report.fsip1.figure import fsip1_figure
+
+        return fsip1_figure(titled(result, path))
+
+    return result, lambda: fsip1_listing(survey, titled(result, path), fill=args.fill), figure

@@ -1,0 +1,1 @@
+"""Frozen data, checked when it is made, and the array helpers that every part shares."""

@@ -1,0 +1,139 @@
+"""A layered model of the ground."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fsip.core.arrays import LARGEST_VALUE, Floats, as_floats, frozen
+from fsip.core.errors import InputError
+from fsip.core.survey import MOST_LAYERS
+
+MOST_POINTS = 1_000_000
+SLOWEST = 1e-6
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Layer:
+    """One layer: its top and its velocity.
+
+    Parameters
+    ----------
+    top : (x, elevation) points of a polyline that is level beyond its ends. A repeated x is a step.
+    velocity : a number, or (x, velocity) knots with the slowness linear between them and constant beyond.
+        A repeated x is a step.
+    gradients : makes the top one of Kunar's cubic boundaries, with this dz/dx at each point. A NaN is
+        estimated from the neighbouring points.
+    """
+
+    top: Floats
+    velocity: float | Floats
+    gradients: Floats | None
+
+    def __init__(self, top: ArrayLike, velocity: ArrayLike, *, gradients: ArrayLike | None = None) -> None:
+        points = _points(top, "top", "elevation")
+        speeds = as_floats(velocity, "velocity")
+        knots = _points(speeds, "velocity", "velocity") if speeds.ndim else np.array([[0.0, speeds]])
+        for x, value in knots[~((knots[:, 1] >= SLOWEST) & (knots[:, 1] <= LARGEST_VALUE))]:
+            place = f" at x = {x:g}" if speeds.ndim else ""
+            raise InputError(f"velocity{place}: found {value:g}, expected {SLOWEST:g} to {LARGEST_VALUE:g}")
+        self.__dict__.update(
+            top=points,
+            velocity=knots if speeds.ndim else float(speeds),
+            gradients=None if gradients is None else _gradients(gradients, points),
+        )
+
+    @property
+    def velocity_knots(self) -> Floats:
+        """The velocity as (x, velocity) rows, however it was given."""
+        return self.velocity if isinstance(self.velocity, np.ndarray) else np.array([[self.top[0, 0], self.velocity]])
+
+    def elevation_at(self, x: ArrayLike) -> Floats:
+        """The polyline through the top's points; at a step, its right side."""
+        return interpolate(x, self.top[:, 0], self.top[:, 1])
+
+    def velocity_at(self, x: ArrayLike) -> Floats:
+        knots = self.velocity_knots
+        if len(knots) == 1:
+            return np.full(np.shape(x), knots[0, 1])
+        return 1 / interpolate(x, knots[:, 0], 1 / knots[:, 1])
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Model:
+    """Layers from the ground down. The first top is the ground. Layers may pinch out but not cross."""
+
+    layers: tuple[Layer, ...]
+
+    def __init__(self, layers: Iterable[Layer]) -> None:
+        stack = tuple(layers)
+        if not 1 <= len(stack) <= MOST_LAYERS:
+            raise InputError(f"found {len(stack)} layers, expected 1 to {MOST_LAYERS}")
+        if not all(isinstance(layer, Layer) for layer in stack):
+            raise InputError("found something else among the layers, expected fsip.Layer objects")
+        for number, (upper, lower) in enumerate(pairwise(stack), start=2):
+            # A cubic leaves the polyline through its points, so it is checked once it has been sampled.
+            if upper.gradients is None and lower.gradients is None:
+                _refuse_crossing(upper.top, lower.top, number)
+        self.__dict__["layers"] = stack
+
+    def depth_at(self, x: ArrayLike) -> Floats:
+        """Vertical depth from the ground: a row for each x, a column for each interface."""
+        tops = np.stack([layer.elevation_at(x) for layer in self.layers], axis=-1)
+        return np.maximum(tops[..., :1] - tops[..., 1:], 0.0)
+
+    def velocity_at(self, x: ArrayLike) -> Floats:
+        """A row for each x, a column for each layer."""
+        return np.stack([layer.velocity_at(x) for layer in self.layers], axis=-1)
+
+
+def interpolate(x: ArrayLike, known_x: Floats, known: Floats, from_left: bool = False) -> Floats:
+    """Linear interpolation that knows steps: at a repeated x it gives the right side, or else the left."""
+    at = np.asarray(x, dtype=np.float64)
+    if from_left:
+        return np.interp(-at, -known_x[::-1], known[::-1])
+    return np.interp(at, known_x, known)
+
+
+def _points(values: ArrayLike, name: str, second: str) -> Floats:
+    points = as_floats(values, name)
+    if points.ndim != 2 or points.shape[1] != 2 or not 1 <= len(points) <= MOST_POINTS:
+        raise InputError(f"{name}: found shape {points.shape}, expected 1 to {MOST_POINTS:,} [x, {second}] pairs")
+    for index in np.flatnonzero(~(np.abs(points) <= LARGEST_VALUE).all(axis=1)):
+        raise InputError(
+            f"{name}, point {index + 1}: found {points[index].tolist()}, "
+            f"expected numbers no larger than {LARGEST_VALUE:g}"
+        )
+    for index in np.flatnonzero(np.diff(points[:, 0]) < 0):
+        raise InputError(
+            f"{name}, point {index + 2}: x goes backward, from {points[index, 0]:g} to {points[index + 1, 0]:g}; "
+            "expected x to increase"
+        )
+    return frozen(points)
+
+
+def _gradients(values: ArrayLike, points: Floats) -> Floats:
+    gradients = as_floats(values, "gradients")
+    if gradients.shape != (len(points),) or (np.abs(gradients) > LARGEST_VALUE).any():
+        raise InputError(f"gradients: expected a number, or none, for each of the top's {len(points)} points")
+    if len(points) < 2:
+        raise InputError("top: found one point, expected at least 2 for a cubic boundary")
+    for index in np.flatnonzero(np.diff(points[:, 0]) == 0):
+        raise InputError(f"top, point {index + 2}: x = {points[index, 0]:g} is repeated; a cubic boundary has no steps")
+    return frozen(gradients)
+
+
+def _refuse_crossing(upper: Floats, lower: Floats, number: int) -> None:
+    x = np.concatenate([upper[:, 0], lower[:, 0]])
+    # Points that were rounded when saved must still be allowed to touch.
+    slack = 1e-9 * max(np.abs(upper).max(), np.abs(lower).max())
+    for from_left in (False, True):
+        above, below = (interpolate(x, top[:, 0], top[:, 1], from_left) for top in (upper, lower))
+        worst = int(np.argmax(below - above))
+        if below[worst] - above[worst] > slack:
+            raise InputError(
+                f"layer {number}: its top crosses the top of layer {number - 1}; at x = {x[worst]:g} found "
+                f"elevation {below[worst]:g}, expected {above[worst]:g} or lower"
+            )

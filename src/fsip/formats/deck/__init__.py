@@ -1,0 +1,1 @@
+"""FSIP1's card deck."""

@@ -1,0 +1,1 @@
+"""A module for each pick format, and the geometry and topography that go with picks."""

@@ -1,0 +1,1 @@
+"""Model and result files, and tables of results."""

@@ -1,0 +1,1 @@
+"""The hand methods, which work on one reversed pair of shots."""

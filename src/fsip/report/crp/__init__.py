@@ -1,0 +1,1 @@
+"""The listing and figures of Continuous Refraction Profiling."""

@@ -1,0 +1,1 @@
+"""The fit's listing and figure."""

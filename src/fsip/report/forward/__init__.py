@@ -1,0 +1,1 @@
+"""The listing and figure of first arrivals through a model."""

@@ -1,0 +1,1 @@
+"""The listings and figures of the hand methods."""

@@ -1,0 +1,1 @@
+"""The matplotlib panels of which every figure is made."""

@@ -1,0 +1,1 @@
+"""The listing and figure of the pick checks."""

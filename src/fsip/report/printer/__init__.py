@@ -1,0 +1,1 @@
+"""A line printer's pages and plots, of which every listing is made."""

@@ -1,0 +1,1 @@
+"""The listing and figure of Kunar's ray programs."""

@@ -1,0 +1,77 @@
+"""Kunar's figure: the time-distance plot over the ray diagram."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from fsip.core.arrays import Floats
+from fsip.core.result import Picks, Result
+from fsip.report.panels.common import INK, add_legend, label_section, layer_colour, layer_label, new_figure
+from fsip.report.rays.listing import PROGRAM_NAMES, clipped, kinds_of_arrival, visible_range
+
+_MARKERS = {"reflection": "o", "refraction": "+", "headwave": "^"}
+_LABELS = {"reflection": "Reflection", "refraction": "Refraction and reflection", "headwave": "Head wave"}
+_MANY_RAYS = 3000
+
+
+def rays_figure(result: Result) -> Figure:
+    assert result.picks is not None
+    programs = "; ".join(PROGRAM_NAMES[name] for name in result.details["programs"]).lower()
+    figure, (times, section) = new_figure(f"{result.title}: {programs}" if result.title else programs, (1, 1))
+    _draw_layers(section, result)
+    for number, ((program, boundary), chosen) in enumerate(kinds_of_arrival(result.picks).items(), start=1):
+        style: dict[str, Any] = {"color": layer_colour(number), "rasterized": len(chosen) > _MANY_RAYS}
+        label = f"{_LABELS[program]},\nboundary {boundary}"
+        x, time_ms = result.picks.x[chosen], result.picks.computed_ms[chosen]
+        times.plot(x, time_ms, _MARKERS[program], markersize=5 if program == "refraction" else 3, label=label, **style)
+        lines = [_line(result.details["rays"][index], result.details["outlines"]) for index in chosen]
+        section.add_collection(LineCollection(lines, linewidths=0.5, alpha=0.85, **style))
+    _ring_multiples(times, result.picks)
+    section.plot(*result.details["shot"], "*", color="#D55E00", markersize=12, zorder=5, clip_on=False, label="Shot")
+    times.set(ylabel="Time (ms)", ylim=(0, None))
+    section.set_xlabel(f"Distance ({result.unit})")
+    label_section(section, result.unit)
+    add_legend(times)
+    add_legend(section)
+    return figure
+
+
+def _ring_multiples(panel: Axes, picks: Picks) -> None:
+    """A simple path crosses each boundary above its own twice, and meets its own once."""
+    multiple = np.char.count(picks.extras["path"], " ") > 2 * (picks.extras["boundary"] - 1)
+    if multiple.any():
+        style: dict[str, Any] = {"markersize": 7, "mfc": "none", "mew": 0.5, "rasterized": multiple.sum() > _MANY_RAYS}
+        panel.plot(
+            picks.x[multiple], picks.computed_ms[multiple], "o", color=INK, label="Met a boundary\nagain", **style
+        )
+
+
+def _draw_layers(panel: Axes, result: Result) -> None:
+    """In greys, which leaves colour to the rays."""
+    assert result.model is not None
+    first, last = visible_range(result)
+    ends = (first - 0.02 * (last - first), last + 0.02 * (last - first))
+    tops = [clipped(outline, *ends) for outline in result.details["outlines"]]
+    high, low = tops[0][:, 1].max(), tops[-1][:, 1].min()
+    floor = low - 0.15 * (high - low)
+    for index, (top, layer) in enumerate(zip(tops, result.model.layers, strict=True)):
+        grey = str(0.98 - 0.16 * index / (len(tops) - 1))
+        label = layer_label(index + 1, layer.velocity_knots[:, 1], result.unit)
+        panel.fill_between(top[:, 0], top[:, 1], floor, facecolor=grey, edgecolor="#aaaaaa", linewidth=0.3, label=label)
+        panel.plot(*top.T, color=INK, linewidth=1.2, zorder=4)
+    panel.set(xlim=ends, ylim=(floor, high + 0.05 * (high - low)))
+
+
+def _line(ray: Mapping[str, Any], outlines: list[Floats]) -> Floats:
+    """The ray's vertices, with a head wave's leg laid along its boundary."""
+    points = np.column_stack([ray["x"], ray["z"]])
+    if "head wave starts" not in ray["event"]:
+        return points
+    at = ray["event"].index("head wave starts")
+    start, end = ray["x"][at : at + 2]
+    arc = clipped(outlines[ray["boundary"][at]], min(start, end), max(start, end))[1:-1]
+    return np.vstack([points[: at + 1], arc if start < end else arc[::-1], points[at + 1 :]])

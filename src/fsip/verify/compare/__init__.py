@@ -1,0 +1,1 @@
+"""Where two results, or two listings, first differ."""
