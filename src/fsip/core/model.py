@@ -26,13 +26,18 @@ class Layer:
         A repeated x is a step.
     gradients : makes the top one of Kunar's cubic boundaries, with this dz/dx at each point. A NaN is
         estimated from the neighbouring points.
+    velocity_gradient : the rise of velocity for each unit of depth below the layer's top, in 1/s. `velocity` is
+        then that at the top.
     """
 
     top: Floats
     velocity: float | Floats
     gradients: Floats | None
+    velocity_gradient: float
 
-    def __init__(self, top: ArrayLike, velocity: ArrayLike, *, gradients: ArrayLike | None = None) -> None:
+    def __init__(
+        self, top: ArrayLike, velocity: ArrayLike, *, gradients: ArrayLike | None = None, velocity_gradient: float = 0.0
+    ) -> None:
         points = _points(top, "top", "elevation")
         speeds = as_floats(velocity, "velocity")
         knots = _points(speeds, "velocity", "velocity") if speeds.ndim else np.array([[0.0, speeds]])
@@ -43,6 +48,7 @@ class Layer:
             top=points,
             velocity=knots if speeds.ndim else float(speeds),
             gradients=None if gradients is None else _gradients(gradients, points),
+            velocity_gradient=_velocity_gradient(velocity_gradient),
         )
 
     @property
@@ -55,6 +61,7 @@ class Layer:
         return interpolate(x, self.top[:, 0], self.top[:, 1])
 
     def velocity_at(self, x: ArrayLike) -> Floats:
+        """The velocity at the layer's top."""
         knots = self.velocity_knots
         if len(knots) == 1:
             return np.full(np.shape(x), knots[0, 1])
@@ -85,8 +92,42 @@ class Model:
         return np.maximum(tops[..., :1] - tops[..., 1:], 0.0)
 
     def velocity_at(self, x: ArrayLike) -> Floats:
-        """A row for each x, a column for each layer."""
+        """The velocity at each layer's top: a row for each x, a column for each layer."""
         return np.stack([layer.velocity_at(x) for layer in self.layers], axis=-1)
+
+    def sample(self, x: ArrayLike, depth: ArrayLike) -> Floats:
+        """The velocity at any depth below the ground.
+
+        Parameters
+        ----------
+        x, depth : array_like
+            Distance along the line and vertical depth. They broadcast against each other.
+
+        Returns
+        -------
+        numpy.ndarray
+            On an interface, the velocity below it; above the ground, NaN.
+
+        Examples
+        --------
+        >>> soil = fsip.Layer([[0, 0]], 400, velocity_gradient=50)
+        >>> fsip.Model([soil, fsip.Layer([[0, -6]], 2500)]).sample(0, [0, 4, 8]).tolist()
+        [400.0, 600.0, 2500.0]
+        """
+        x, depth = as_floats(x, "x"), as_floats(depth, "depth")
+        try:
+            velocity = np.full(np.broadcast_shapes(x.shape, depth.shape), np.nan)
+        except ValueError:
+            raise InputError(f"found x of shape {x.shape} and depth of {depth.shape}, expected them to match") from None
+        ground = self.layers[0].elevation_at(x)
+        for layer in self.layers:
+            below_top = depth - np.maximum(ground - layer.elevation_at(x), 0.0)
+            velocity = np.where(below_top >= 0, layer.velocity_at(x) + layer.velocity_gradient * below_top, velocity)
+        return velocity
+
+    @property
+    def has_velocity_gradients(self) -> bool:
+        return any(layer.velocity_gradient for layer in self.layers)
 
 
 def interpolate(x: ArrayLike, known_x: Floats, known: Floats, from_left: bool = False) -> Floats:
@@ -112,6 +153,13 @@ def _points(values: ArrayLike, name: str, second: str) -> Floats:
             "expected x to increase"
         )
     return frozen(points)
+
+
+def _velocity_gradient(value: float) -> float:
+    gradient = as_floats(value, "velocity_gradient")
+    if gradient.ndim or not 0 <= gradient <= LARGEST_VALUE:
+        raise InputError(f"velocity_gradient: found {gradient}, expected one number, 0 or more")
+    return float(gradient)
 
 
 def _gradients(values: ArrayLike, points: Floats) -> Floats:

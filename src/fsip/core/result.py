@@ -69,6 +69,7 @@ class Result:
     tables: Mapping[str, Floats] = field(default_factory=dict)
     details: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    shots: Mapping[str, Floats] = field(default_factory=dict)  # columns, with a row for each shot by increasing x
 
     @classmethod
     def of(

@@ -51,7 +51,8 @@ def polyline_model(model: Model) -> Model:
     layers = list(model.layers)
     for index, top in cubics.items():
         x = grid[(grid >= top.x[0]) & (grid <= top.x[-1])]
-        layers[index] = Layer(np.column_stack([x, top.elevation_at(x)]), layers[index].velocity)
+        points, layer = np.column_stack([x, top.elevation_at(x)]), layers[index]
+        layers[index] = Layer(points, layer.velocity, velocity_gradient=layer.velocity_gradient)
     return Model(layers)
 
 

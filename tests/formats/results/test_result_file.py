@@ -78,7 +78,7 @@ def test_another_program_may_leave_out_what_it_lacks(read_result):
 @pytest.mark.parametrize(
     ("place", "value", "message"),
     [
-        (["version"], 2, "found version 2 of the format, expected at most 1; upgrade fsip"),
+        (["version"], 3, "found version 3 of the format, expected at most 2; upgrade fsip"),
         (["version"], "1", '"version": found "1"'),
         (["format"], "other", 'found "format": "other"'),
         (["unit"], "km", '"unit": found "km"'),

@@ -12,7 +12,7 @@ import numpy as np
 from fsip.core.errors import InputError
 from fsip.formats.text.decoding import read_text
 
-VERSION = 1  # of the model file and the result file
+VERSION = 2  # the latest, of the model file and the result file
 
 
 def read_json(path: str | PathLike[str], expected: str) -> dict[str, Any]:
@@ -37,7 +37,7 @@ def check_version(document: Mapping[str, Any]) -> None:
     """Refuse a file from a later release, whose keys may have other meanings."""
     version = document.get("version", VERSION)
     if not is_json_number(version) or not version >= 1:
-        raise InputError(f'"version": found {shown(version)}, expected {VERSION}')
+        raise InputError(f'"version": found {shown(version)}, expected 1 to {VERSION}')
     if version > VERSION:
         raise InputError(
             f"found version {shown(version)} of the format, expected at most {VERSION}; upgrade fsip to read it"

@@ -50,7 +50,17 @@ def model_from_json(document: Any) -> Model:
 
 
 def model_to_json(model: Model) -> dict[str, Any]:
-    return {"layers": [{"top": _top_to_json(layer), "velocity": plain(layer.velocity)} for layer in model.layers]}
+    layers = [
+        {"top": _top_to_json(layer), "velocity": plain(layer.velocity)}
+        | ({"velocity_gradient": layer.velocity_gradient} if layer.velocity_gradient else {})
+        for layer in model.layers
+    ]
+    return ({"version": version_for(model)} if model.has_velocity_gradients else {}) | {"layers": layers}
+
+
+def version_for(model: Model | None) -> int:
+    """The oldest version that holds the model, so that release 0.1.0 opens what it can, and refuses the rest."""
+    return 2 if model and model.has_velocity_gradients else 1
 
 
 def _top_to_json(layer: Layer) -> Any:
@@ -64,18 +74,21 @@ def _layer(entry: Any) -> Layer:
         found = f"the keys {shown(list(entry))}" if isinstance(entry, dict) else shown(entry)
         raise InputError(f'found {found}, expected an object with "top" and "velocity"')
     # A "gradient" or a "dip" that was passed over would give another model than the one meant.
-    if unknown := [key for key in entry if key not in ("top", "velocity", *_REMARKS)]:
-        raise InputError(f'found the key {shown(unknown[0])}, expected "top", "velocity", and perhaps "name" or "note"')
-    top, velocity = entry["top"], entry["velocity"]
+    if unknown := [key for key in entry if key not in ("top", "velocity", "velocity_gradient", *_REMARKS)]:
+        expected = '"top", "velocity", and perhaps "velocity_gradient", "name" or "note"'
+        raise InputError(f"found the key {shown(unknown[0])}, expected {expected}")
+    top, velocity, rise = entry["top"], entry["velocity"], entry.get("velocity_gradient", 0.0)
+    if not is_json_number(rise):
+        raise InputError(f"velocity_gradient: found {shown(rise)}, expected a number")
     if not is_json_number(velocity):
         _check_rows(velocity, "velocity", "[x, velocity]", cubic=False)
     if isinstance(top, dict) and list(top) == ["cubic"]:
         points = top["cubic"]
         _check_rows(points, "top", "[x, elevation] or [x, elevation, gradient]", cubic=True)
         gradients = [np.nan if point[2:] in ([], [None]) else point[2] for point in points]
-        return Layer([point[:2] for point in points], velocity, gradients=gradients)
+        return Layer([point[:2] for point in points], velocity, gradients=gradients, velocity_gradient=rise)
     _check_rows(top, "top", "[x, elevation]", cubic=False)
-    return Layer(top, velocity)
+    return Layer(top, velocity, velocity_gradient=rise)
 
 
 def _check_rows(rows: Any, name: str, form: str, cubic: bool) -> None:

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from fsip.core.errors import InputError
 from fsip.core.result import Picks, Result, Stations
 from fsip.core.survey import MOST_LAYERS, UNITS
-from fsip.formats.results.json_text import VERSION, Rows, check_version, read_json, shown, to_json
-from fsip.formats.results.model_file import model_from_json, model_to_json
+from fsip.formats.results.json_text import Rows, check_version, read_json, shown, to_json
+from fsip.formats.results.model_file import model_from_json, model_to_json, version_for
 
 FORMAT = "fsip-result"
 _KINDS: dict[type, str] = {str: "text", list: "a list", dict: "an object"}
@@ -22,13 +22,14 @@ _KINDS: dict[type, str] = {str: "text", list: "a list", dict: "an object"}
 def result_to_json(result: Result) -> str:
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": version_for(result.model),
         "method": result.method,
         "unit": result.unit,
         "title": result.title,
         "rms_ms": result.rms_ms,
         "warnings": result.warnings,
         "stations": result.stations and Rows(columns_of(result.stations)),
+        "shots": Rows(dict(result.shots)) if result.shots else None,
         "picks": result.picks and Rows(columns_of(result.picks)),
         "model": result.model and model_to_json(result.model),
         "stages": result.stages or None,
@@ -73,6 +74,7 @@ def _result(document: dict[str, Any]) -> Result:
         tables=_named_arrays(document, "tables"),
         details=_member(document, "details", dict),
         warnings=tuple(map(str, _member(document, "warnings", list))),
+        shots=_Table("shots", _member(document, "shots", list)).rest(),
     )
 
 
