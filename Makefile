@@ -6,7 +6,7 @@ SOURCES := pyproject.toml meson.build meson.options \
 BUILD_TOOLS := meson-python ninja 'numpy>=2'
 LINTERS := ruff mypy fortitude-lint types-tabulate types-openpyxl
 # fteikpy needs scipy, and does not say so.
-PEERS := fteikpy scipy pygimli
+PEERS := fteikpy scipy pygimli obspy
 
 .PHONY: help run test test-checked lint snapshots bench wheel dev clean
 .DELETE_ON_ERROR:
@@ -33,7 +33,7 @@ lint: .venv/.linters ## Run ruff, mypy and fortitude
 snapshots: .venv/.installed ## Renew the saved listings and the page of published results
 	.venv/bin/python scripts/renew_snapshots.py
 
-bench: build/bench/.installed ## Run every benchmark, beside fteikpy and pyGIMLi
+bench: build/bench/.installed ## Run every benchmark, beside fteikpy, pyGIMLi and ObsPy
 	@status=0; for name in $(filter-out benchmarks/measure.py,$(wildcard benchmarks/*.py)); do \
 		echo "== $$name"; build/bench/bin/python $$name || status=1; done; exit $$status
 

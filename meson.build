@@ -20,26 +20,28 @@ if get_option('checked')
 endif
 fortran_flags = fortran.get_supported_arguments(fortran_flags)
 
-# Each folder adds its modules to core_sources, and its flat interface to bridge_sources.
+# Each folder adds its modules to one of three libraries, and its flat interface to bridge_sources.
+common_sources = []
+linalg_sources = []
 core_sources = []
-algebra_sources = []
 bridge_sources = []
-foreach folder : ['common', 'fsip1', 'crp', 'rays', 'arrivals', 'fit', 'picks']
+foreach folder : ['common', 'linalg', 'fsip1', 'crp', 'rays', 'arrivals', 'graded', 'picks', 'picking']
   subdir('fortran' / folder)
 endforeach
 
 strict_flags = fortran_flags + fortran.get_supported_arguments('-std=f2018', '-Wall', '-Wno-maybe-uninitialized')
-core = static_library('fsip_core', core_sources, fortran_args: strict_flags, pic: true)
-
-# These only add and multiply, in a fixed order, so vector instructions give the same bits in half the time.
+# The solvers only add and multiply, in a fixed order, so vector instructions give the same bits in half the time.
 vector_flags = get_option('checked') ? [] : fortran.get_supported_arguments('-O3', '-ftree-vectorize', '-funroll-loops')
-algebra = static_library(
-  'fsip_algebra',
-  algebra_sources,
+
+common = static_library('fsip_common', common_sources, fortran_args: strict_flags, pic: true)
+linalg = static_library(
+  'fsip_linalg',
+  linalg_sources,
   fortran_args: strict_flags + vector_flags,
-  link_with: core,
+  link_with: common,
   pic: true,
 )
+core = static_library('fsip_core', core_sources, fortran_args: strict_flags, link_with: [linalg, common], pic: true)
 
 wrappers = custom_target(
   'f2py',
@@ -60,7 +62,7 @@ python.extension_module(
   # include_directories() refuses numpy's folder when the environment lies inside the tree.
   c_args: ['-I' + numpy_folders[0], '-I' + numpy_folders[1]],
   fortran_args: fortran_flags,
-  link_with: [algebra, core],
+  link_with: [core, linalg, common],
   link_language: 'fortran',
   subdir: 'fsip',
   install: true,

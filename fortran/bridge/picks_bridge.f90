@@ -22,20 +22,18 @@ contains
 
     type(placed_pick), allocatable :: picks(:)
     real(c_double) :: past(2)
-    integer :: i, left(2), term(2), reach
+    integer :: i, left(2), term(2)
 
     allocate (picks(n))
-    reach = 1
     do i = 1, n
       left = min(int(place(:, i)) + 1, links)
       past = place(:, i) - (left - 1)
       term = sides * (left - 1) + merge([1, sides], [sides, 1], place(1, i) <= place(2, i))
-      reach = max(reach, abs(term(2) - term(1)) + sides)
       picks(i) = placed_pick(columns(1, i), columns(2, i), columns(3, i), columns(4, i), &
         [term, term + sides], [1 - past, past])
     end do
     layer = guess
-    call settle_layers(picks, [branch_start + 1, n + 1], given, knot_chain(link, relief_damping, sides, reach), &
+    call settle_layers(picks, [branch_start + 1, n + 1], given, knot_chain(link, relief_damping, sides), &
       stiffness, knee, layer, slowness, computed, cost)
   end subroutine settle
 end module picks_bridge

@@ -3,7 +3,6 @@ core_sources += files(
   'datum.f90',
   'velocities.f90',
   'interfaces.f90',
-  'least_squares.f90',
   'time_terms.f90',
   'delay_times.f90',
   'ray_tracing.f90',

@@ -3,7 +3,7 @@ module fsip1_time_terms
   use kinds, only: wp
   use polyline, only: last_at_or_before
   use fsip1_problem, only: problem
-  use fsip1_least_squares, only: equations, no_equations, add_equation, improve
+  use conjugate_gradients, only: equations, no_equations, add_equation, improve
   implicit none (type, external)
   private
   public :: split_delays, entry_shares

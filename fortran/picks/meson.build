@@ -1,2 +1,2 @@
-core_sources += files('band_system.f90', 'time_terms.f90', 'layer_search.f90')
+core_sources += files('time_terms.f90', 'layer_search.f90')
 bridge_sources += files('../bridge/picks_bridge.f90')

@@ -5,8 +5,8 @@
 !> A two-sided knot has one term for rays that lie to its right and another for those to its left. Their sum is
 !> then the delay, and their difference the time gained or lost where the velocity changes along the line.
 module time_terms
-  use band_system, only: factor_band, solve_band
   use kinds, only: wp
+  use skyline, only: skyline_matrix, make_skyline, factorise, solve
   implicit none (type, external)
   private
   public :: fit_direct_wave, fit_head_wave, layer_time
@@ -23,7 +23,6 @@ module time_terms
     real(wp), allocatable :: link(:)  !< weight of the penalty between each knot and the next
     real(wp) :: relief_damping  !< keeps relief_factor at 0 unless the picks call for it
     integer :: sides  !< terms at each knot, 1 or 2, stored knot by knot
-    integer :: reach  !< the most terms that one pick spans
   end type knot_chain
 
   type, public :: layer_terms
@@ -62,23 +61,24 @@ contains
     type(knot_chain), intent(in) :: chain
     type(layer_terms), intent(out) :: layer
 
-    real(wp), allocatable :: band(:, :), right(:), link(:)
+    type(skyline_matrix) :: normal
+    real(wp), allocatable :: link(:)
     real(wp) :: moment
     integer :: m
 
     moment = sum(weight(members) * picks(members)%distance**2)
     allocate (link, source=chain%link * stiffness * moment / sum(weight(members)))
-    call start_band(link, chain, band)
-    allocate (right(size(band, 2)), source=0.0_wp)
+    call start_normal(picks, members, link, chain%sides, normal)
+    allocate (layer%term(size(normal%first)), source=0.0_wp)
     do m = 1, size(members)
       associate (pick => picks(members(m)), w => weight(members(m)))
-        call add_to_band(pick, w * pick%distance**2, band)
-        call add_to_knots(pick, w * pick%distance * pick%time, right)
+        call add_product(pick%knot, pick%share, w * pick%distance**2, normal)
+        call add_to_knots(pick, w * pick%distance * pick%time, layer%term)
       end associate
     end do
-    call factor_band(band)
+    call factorise(normal)
+    call solve(normal, layer%term)
     layer%direct = .true.
-    layer%term = solve_band(band, right)
     layer%slowness = sum(weight(members) * picks(members)%distance * picks(members)%time) / moment
     layer%penalty = roughness(link, layer%term)
   end subroutine fit_direct_wave
@@ -93,26 +93,28 @@ contains
 
     ! The terms are eliminated first, leaving two equations in the slowness and the relief factor.
     integer, parameter :: distance = 1, relief = 2, time = 3
-    real(wp), allocatable :: band(:, :), border(:, :), solved(:, :)
+    type(skyline_matrix) :: normal
+    real(wp), allocatable :: border(:, :), solved(:, :)
     real(wp) :: moments(3, 3), row(3), pivot
     integer :: m, j
 
-    call start_band(stiffness * chain%link, chain, band)
-    allocate (border(size(band, 2), 3), solved(size(band, 2), 3), source=0.0_wp)
+    call start_normal(picks, members, stiffness * chain%link, chain%sides, normal)
+    allocate (border(size(normal%first), 3), source=0.0_wp)
     moments = 0
     do m = 1, size(members)
       associate (pick => picks(members(m)), w => weight(members(m)))
         row = [pick%distance, pick%relief, pick%time + layer%burial_factor * pick%burial]
-        call add_to_band(pick, w, band)
+        call add_product(pick%knot, pick%share, w, normal)
         do j = 1, 3
           call add_to_knots(pick, w * row(j), border(:, j))
           moments(:, j) = moments(:, j) + w * row(j) * row
         end do
       end associate
     end do
-    call factor_band(band)
+    call factorise(normal)
+    solved = border
     do j = 1, 3
-      solved(:, j) = solve_band(band, border(:, j))
+      call solve(normal, solved(:, j))
     end do
     pivot = 1e-9_wp * moments(distance, distance)  ! anything less is rounding: the picks give no slope
     moments = moments - matmul(transpose(border), solved)
@@ -144,40 +146,49 @@ contains
     weight = reshape(spread(link / sides, 1, sides), shape(weight))
   end function by_term
 
-  !> The normal matrix of the penalty alone.
-  pure subroutine start_band(link, chain, band)
+  !> The normal matrix of the penalty alone, with room for the picks.
+  pure subroutine start_normal(picks, members, link, sides, normal)
+    type(placed_pick), intent(in) :: picks(:)
+    integer, intent(in) :: members(:), sides
     real(wp), intent(in) :: link(:)
-    type(knot_chain), intent(in) :: chain
-    real(wp), allocatable, intent(out) :: band(:, :)
+    type(skyline_matrix), intent(out) :: normal
 
-    real(wp), allocatable :: weight(:)
+    real(wp) :: weight(size(link) * sides)
+    integer :: first(size(weight) + sides), i, j
 
-    allocate (weight, source=by_term(link, chain%sides))
-    allocate (band(0:chain%reach, size(weight) + chain%sides), source=0.0_wp)
-    band(0, :size(weight)) = weight
-    band(0, chain%sides + 1:) = band(0, chain%sides + 1:) + weight
-    band(chain%sides, :size(weight)) = -weight
+    weight = by_term(link, sides)
+    first = [(max(i - sides, 1), i = 1, size(first))]
+    do i = 1, size(members)
+      associate (knot => picks(members(i))%knot)
+        do j = 1, 4
+          first(knot(j)) = min(first(knot(j)), knot(1), knot(2))
+        end do
+      end associate
+    end do
+    call make_skyline(first, normal)
+    do i = 1, size(weight)
+      call add_product([i, i + sides], [1.0_wp, -1.0_wp], weight(i), normal)
+    end do
     ! A constant could pass from one side's terms to the other's unseen, so the first knot's two are tied.
-    if (chain%sides == 2) then
-      band(0, 1:2) = band(0, 1:2) + weight(1)
-      band(1, 1) = -weight(1)
-    end if
-  end subroutine start_band
+    if (sides == 2) call add_product([1, 2], [1.0_wp, -1.0_wp], weight(1), normal)
+  end subroutine start_normal
 
-  pure subroutine add_to_band(pick, weight, band)
-    type(placed_pick), intent(in) :: pick
-    real(wp), intent(in) :: weight
-    real(wp), intent(inout), contiguous :: band(0:, :)
+  !> Add weight * row * row'. A term may come twice in the row, as when a shot and a geophone share a knot.
+  pure subroutine add_product(term, factor, weight, normal)
+    integer, intent(in), contiguous :: term(:)
+    real(wp), intent(in) :: factor(size(term)), weight
+    type(skyline_matrix), intent(inout) :: normal
 
-    integer :: i, j, below
+    integer :: i, j, base
 
-    do j = 1, 4
-      do i = 1, 4
-        below = pick%knot(i) - pick%knot(j)
-        if (below >= 0) band(below, pick%knot(j)) = band(below, pick%knot(j)) + weight * pick%share(i) * pick%share(j)
+    do i = 1, size(term)
+      base = normal%base(term(i))
+      do j = 1, size(term)
+        if (term(j) > term(i)) cycle
+        normal%value(base + term(j)) = normal%value(base + term(j)) + weight * factor(i) * factor(j)
       end do
     end do
-  end subroutine add_to_band
+  end subroutine add_product
 
   pure subroutine add_to_knots(pick, value, total)
     type(placed_pick), intent(in) :: pick

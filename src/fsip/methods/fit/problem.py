@@ -87,7 +87,7 @@ class Problem:
         return self.prior.target - np.bincount(self._prior_owner, factor * values[parameter - 1])
 
     def weigh(self, rows: Rows, factors: Floats) -> Floats:
-        return _core.fit_bridge.weigh_rows(self.size, rows.start, rows.end, *rows.columns, factors)
+        return _core.linalg_bridge.weigh_rows(self.size, rows.start, rows.end, *rows.columns, factors)
 
     def solve(self, picks: Rows, pick_weights: Floats, prior_weights: Floats, pull: Floats) -> Floats:
         return self._solve(picks, np.concatenate([pick_weights, prior_weights]), pull, assess=False)[0]
@@ -98,7 +98,7 @@ class Problem:
 
     def _solve(self, picks: Rows, weights: Floats, pull: Floats, *, assess: bool) -> tuple[Floats, Floats, Floats]:
         prior, offset = self.prior.rows, np.int32(len(picks.columns[0]))
-        return _core.fit_bridge.solve_rows(
+        return _core.linalg_bridge.solve_rows(
             len(prior.start) * assess,
             np.concatenate([picks.start, prior.start + offset]),
             np.concatenate([picks.end, prior.end + offset]),

@@ -1,5 +1,6 @@
-!> Sparse linear least squares by conjugate gradients, at a cost that grows only with the number of equations.
-module fsip1_least_squares
+!> Sparse linear least squares by conjugate gradients on the normal equations, scaled by their diagonal (CGLS: Hestenes
+!> and Stiefel 1952). Unlike the skyline solver it needs neither full rank nor unknowns in order along the line.
+module conjugate_gradients
   use kinds, only: wp
   implicit none (type, external)
   private
@@ -104,4 +105,4 @@ contains
       end do
     end do
   end function gathered
-end module fsip1_least_squares
+end module conjugate_gradients

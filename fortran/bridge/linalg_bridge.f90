@@ -1,5 +1,5 @@
 !> Flat interface to sparse least squares. Row i is entries row_start(i) + 1 to row_end(i), with no parameter twice.
-module fit_bridge
+module linalg_bridge
   use, intrinsic :: iso_c_binding, only: c_double
   implicit none (type, external)
   private
@@ -28,7 +28,7 @@ contains
   !> parameter and of that many rows at the end.
   subroutine solve_rows(assessed, parameters, rows, entries, row_start, row_end, row_parameter, row_value, weight, &
                         pull, step, variance, assessed_variance)
-    use least_squares, only: widen_skyline, add_to_normal, row_variance
+    use normal_equations, only: widen_skyline, add_to_normal, row_variance
     use skyline, only: skyline_matrix, make_skyline, factorise, solve, invert
     !f2py threadsafe
     integer, intent(in) :: assessed, parameters, rows, entries, row_start(rows), row_end(rows), row_parameter(entries)
@@ -40,7 +40,7 @@ contains
     integer, allocatable :: first(:)
     integer :: i
 
-    first = [(i, i=1, parameters)]
+    allocate (first, source=[(i, i=1, parameters)])
     do i = 1, rows
       call widen_skyline(row_parameter(row_start(i) + 1:row_end(i)), first)
     end do
@@ -62,4 +62,4 @@ contains
                                                             row_value(row_start(i) + 1:row_end(i)), normal, covariance)
     end do
   end subroutine solve_rows
-end module fit_bridge
+end module linalg_bridge

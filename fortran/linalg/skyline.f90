@@ -1,4 +1,5 @@
-!> A symmetric positive definite matrix, each row stored from its first non-zero to the diagonal.
+!> Solves A x = b for a symmetric positive definite A, by Cholesky's method in skyline (envelope) storage: each row is
+!> kept from its first non-zero to the diagonal, where the factor also fits (Jennings 1966). A band is a special case.
 !> With parameters in order along the line, a long roll-along line costs only in proportion to its length.
 module skyline
   use kinds, only: wp
@@ -11,6 +12,8 @@ module skyline
     integer, allocatable :: base(:)  !< element (i, j) is value(base(i) + j)
     real(wp), allocatable :: value(:)
   end type skyline_matrix
+
+  real(wp), parameter :: least_pivot = 1e-13_wp  !< of the diagonal element; anything less is rounding error
 
 contains
 
@@ -45,7 +48,7 @@ contains
           if (j < i) then
             a(base(i) + j) = left / a(base(j) + j)
           else
-            a(base(i) + i) = sqrt(max(left, 1e-13_wp * a(base(i) + i), tiny(left)))
+            a(base(i) + i) = sqrt(max(left, least_pivot * a(base(i) + i), tiny(left)))
           end if
         end do
       end do

@@ -1,5 +1,5 @@
-!> Weighted least squares over sparse rows, by the normal equations.
-module least_squares
+!> Weighted linear least squares over sparse rows, by the normal equations in skyline storage.
+module normal_equations
   use kinds, only: wp
   use skyline, only: skyline_matrix
   implicit none (type, external)
@@ -21,6 +21,7 @@ contains
     end do
   end subroutine widen_skyline
 
+  !> Add weight * row * row'. No parameter may come twice in the row.
   pure subroutine add_to_normal(n, parameters, values, weight, normal)
     integer, intent(in) :: n, parameters(n)
     real(wp), intent(in) :: values(n), weight
@@ -63,4 +64,4 @@ contains
       end do
     end do
   end function row_variance
-end module least_squares
+end module normal_equations
