@@ -38,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         status = _dispatch(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
     except InputError as error:
-        print(f"fsip: {error}", file=sys.stderr)
+        print(f"fsip: {error.with_flags()}", file=sys.stderr)
         return BAD_INPUT
     except MemoryError:
         print("fsip: the problem is too large for this machine's memory; split the line", file=sys.stderr)

@@ -167,7 +167,7 @@ def _run_line(line: _Line, args: argparse.Namespace, interpret_file: InterpretFi
             save_all(_outputs(Path(args.out), line.name, result, listing(), figure()))
     except InputError as error:
         source = "" if error.source == line.path else error.source
-        return _Outcome(line.path, error=str(InputError(error.message, source, error.line, error.columns)))
+        return _Outcome(line.path, error=str(InputError(error.message, source, error.line, error.columns).with_flags()))
     except Exception as error:  # one line must not cost the others their results
         return _Outcome(line.path, error=f"unexpected {type(error).__name__}: {error}; run this file alone for more")
     stations, layers = result.stations.velocity.shape if result.stations else (None, None)

@@ -53,7 +53,7 @@ class Interview:
         try:
             return as_window(answers, legacy)
         except InputError as error:
-            self._refuse(error.message)
+            self._refuse(error.with_flags().message)
             return self.window(interface, legacy)
 
     def _ask(self, question: str, convert: Callable[[str], _Answer]) -> _Answer:

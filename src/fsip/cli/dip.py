@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
 from fsip.cli.outputs import add_output_options, check_outputs, deliver
-from fsip.cli.parser import not_negative, number, numbers, positive, whole
+from fsip.cli.parser import also_spelled, not_negative, number, numbers, positive, whole
 from fsip.core.errors import InputError
 from fsip.core.survey import MOST_LAYERS
 from fsip.methods.pair.dip import dip
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("file", metavar="FILE", nargs="?", help=PICK_FILE)
     add("--v1", metavar="V", type=positive, help="the velocity of layer 1 (default: from the picks)")
     add(
-        "--shots",
+        "--pair",
         metavar="XA,XB",
         type=numbers("XA,XB"),
         help="the x of the two shots (default: the pair with most cover)",
@@ -43,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--down", metavar="V,MS", type=_line, help="apparent velocity and intercept time (ms), shooting down the dip")
     add("--up", metavar="V,MS", type=_line, help="the same up the dip; V is inf if level, negative if sloping back")
     add("--length", metavar="L", type=positive, help="the distance between the shots, for a check and the figure")
+    also_spelled(parser, "--pair", "--shots")
     add_input_options(parser)
     add_output_options(parser)
 
@@ -55,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     result = dip(
         None if args.file is None else read_survey(args.file, args),
         v1=args.v1,
-        shots=args.shots,
+        shots=args.pair,
         layers=args.layers,
         down=args.down,
         up=args.up,

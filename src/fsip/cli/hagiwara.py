@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
 from fsip.cli.outputs import add_output_options, check_outputs, deliver
-from fsip.cli.parser import not_negative, number, numbers, positive, whole
+from fsip.cli.parser import also_spelled, not_negative, number, numbers, positive, whole
 from fsip.methods.pair.hagiwara import hagiwara
 from fsip.report.pair.hagiwara_listing import hagiwara_listing
 
@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("file", metavar="FILE", help=PICK_FILE)
     add("--v1", metavar="V", type=positive, help="the velocity above the refractor (default: from the picks)")
     add(
-        "--shots",
+        "--pair",
         metavar="XA,XB",
         type=numbers("XA,XB"),
         help="the x of the two shots (default: the pair with most overlap)",
@@ -53,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=(None, None),
         help="correct for weathering of this velocity (default thickness: from the intercept times)",
     )
+    also_spelled(parser, "--pair", "--shots")
     add_input_options(parser)
     add_output_options(parser)
 
@@ -63,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
     result = hagiwara(
         read_survey(args.file, args),
         v1=args.v1,
-        shots=args.shots,
+        shots=args.pair,
         reciprocal_ms=args.reciprocal,
         xy=args.xy,
         segments=args.segments,

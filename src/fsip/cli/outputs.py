@@ -4,10 +4,12 @@ import argparse
 import os
 import sys
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fsip.core.errors import InputError, printable
+from fsip.core.flags import with_flags
 from fsip.core.result import Result
 from fsip.formats.whole_files import Pathish, check_targets, save_all
 
@@ -56,6 +58,7 @@ def deliver(
     inputs = list(inputs)
     check_outputs(args, inputs, more or ())
     contents = dict(more or {})
+    result = replace(result, warnings=tuple(map(with_flags, result.warnings)))
     if args.json is not None:
         from fsip.formats.results.result_file import result_to_json
 
@@ -95,4 +98,4 @@ def show(text: str) -> None:
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        print(f"fsip: warning: {printable(warning)}", file=sys.stderr)
+        print(f"fsip: warning: {printable(with_flags(warning))}", file=sys.stderr)

@@ -23,6 +23,11 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
+def also_spelled(parser: argparse.ArgumentParser, flag: str, former: str) -> None:
+    """Keep a flag's former spelling working, unseen in the help."""
+    parser._option_string_actions[former] = parser._option_string_actions[flag]
+
+
 def number(text: str) -> float:
     try:
         value = float(text)

@@ -1,5 +1,7 @@
 """The one error that fsip raises for input it cannot use."""
 
+from fsip.core.flags import with_flags
+
 _WIDEST_ECHO = 132
 
 
@@ -27,6 +29,10 @@ class InputError(ValueError):
     def within(self, source: str) -> "InputError":
         """The same error, naming `source` unless it names a file already."""
         return InputError(self.message, self.source or source, self.line, self.columns, self.text)
+
+    def with_flags(self) -> "InputError":
+        """The same error as the command line says it, with flags in place of arguments."""
+        return InputError(with_flags(self.message), self.source, self.line, self.columns, self.text)
 
     def __str__(self) -> str:
         place = [printable(self.source)] if self.source else []

@@ -85,7 +85,7 @@ def test_a_level_refractor_needs_a_length_only_for_its_figure(cli, tmp_path):
         ({"v1": 1000, "down": (900, 5), "up": (3000, 9)}, "above V1"),
         ({"v1": 1000, "down": (3000, 5), "up": (-2000, 9)}, "no true velocity"),
         ({"v1": 1000, "down": (2000, -5), "up": (3000, 9)}, "intercept"),
-        ({"v1": 1000, "down": (2000, 5)}, "--up"),
+        ({"v1": 1000, "down": (2000, 5)}, "`up="),
         ({"survey": Survey(0, [5, 10, 15], [5, 7, 9], layer=[1, 2, 2])}, "no reversed pair"),
         ({"survey": Survey([0, 0, 20], [5, 10, 5], [5, 7, 9], layer=[1, 2, 2])}, "at least 2 for a slope"),
         ({"survey": Survey(0, 5, 5), "up": (3000, 9)}, "one or the other"),

@@ -154,7 +154,7 @@ def test_grm_demos(field, demo, reciprocal, seismic_unix):
         ([0], {}, "no reversed pair: found only one shot"),
         ([-20, 0], {}, "no reversed pair.*toward smaller x"),
         ([0, 40], {}, "no overlap.*farther apart"),
-        ([0, 200], {"xy": 400}, "no overlap.*smaller --xy"),
+        ([0, 200], {"xy": 400}, "no overlap.*smaller `xy`"),
         ([0, 200], {"v1": 3000}, "V2 is not above V1.*2400"),
         ([0, 200], {"shots": (0, 150)}, "no shot at x = 150, expected one of 0, 200"),
         ([0, 200], {"shots": (0, 0)}, "twice"),

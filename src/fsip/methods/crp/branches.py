@@ -52,7 +52,7 @@ def top_velocity(line: Line, branches: Branches) -> tuple[float, list[str]]:
         return v1, []
     return v1, [
         f"even the nearest picks are refracted, so there are no direct arrivals: V1 = {v1:,.0f} "
-        f"{line.survey.unit}/s is only an upper bound, and the top layer may come out too thick; give --v1"
+        f"{line.survey.unit}/s is only an upper bound, and the top layer may come out too thick; give `v1`"
     ]
 
 

@@ -11,7 +11,7 @@ from fsip.methods.crp.branches import Branches
 from fsip.methods.crp.coverage import cells_of, complete_pairs, pairs_over
 from fsip.methods.crp.line import Line
 from fsip.methods.crp.places import runs, stretches
-from fsip.methods.crp.window import Window
+from fsip.methods.crp.window import PHANTOM, Window
 
 _MOST_OVERLAP = 16  # a wider window would smooth the velocity for little gain
 _AMPLE_OVERLAP = 4  # a window this wide can spare an offset
@@ -28,7 +28,7 @@ def choose_windows(line: Line, times: Floats, branches: Branches) -> tuple[list[
     if found < 2:
         raise InputError(
             "the picks lie on one straight line from the shot, expected refracted arrivals too; "
-            "give --layers or --window if there are some",
+            "give `layers` or `windows` if there are some",
             line.survey.source,
         )
     for layer in range(2, found + 1):
@@ -41,7 +41,7 @@ def choose_windows(line: Line, times: Floats, branches: Branches) -> tuple[list[
     lacking = f"no shot pair has overlapping arrivals from layer {len(windows) + 2} at two stations"
     if not windows:
         raise InputError(
-            f"{lacking}; CRP expects many evenly spaced shots, or else --window (fsip fit takes any layout)",
+            f"{lacking}; CRP expects many evenly spaced shots, or else `windows` (`fsip.fit` takes any layout)",
             line.survey.source,
         )
     return windows, [f"{lacking}, so the section ends above it"]
@@ -66,7 +66,7 @@ def check_window(line: Line, branches: Branches, window: Window, layer: int, lef
         if pairs.sum() <= _STRAY_PAIRS * len(lefts):
             continue
         others = [f"layer {n:.0f}" if n > 1 else "the direct wave" for n in np.unique(np.round(layers[stray]))]
-        advice = "" if name == "picks" else f"; --window {window._replace(phantom=True)} does without it"
+        advice = "" if name == "picks" else f"; `windows=[{(*window[:3], PHANTOM)}]` does without it"
         where = stretches(line.x, pairs_over(line, window, lefts[pairs]) > 0)
         yield (
             f"window {window} is for layer {layer}, but {pairs.sum():,} of its {len(lefts):,} pairs have {name} on "

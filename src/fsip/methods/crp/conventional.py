@@ -62,7 +62,7 @@ def with_conventional(result: Result, line: Line, sheet: Sheet, branches: Branch
         measured[:, above - 1] = np.isfinite(thickness[:, above - 1])
         thickness[:, above - 1] = across_gaps(thickness[:, above - 1])
     if not measured.any():
-        raise InputError("--conventional: no five-shot spread has the picks for a depth", line.survey.source)
+        raise InputError("`conventional`: no five-shot spread has the picks for a depth", line.survey.source)
 
     outside = np.ones(len(line.x), dtype=bool)
     outside[spreads[0].geophones[0] : spreads[-1].geophones[-1] + 1] = False
@@ -84,7 +84,7 @@ def _spreads(line: Line) -> list[Spread]:
     size = int(min(line.channels, last - first + 1)) // 2
     if size < _FEWEST_GEOPHONES:
         raise InputError(
-            f"--conventional: found {line.channels} channels and {last - first + 1} shot stations, "
+            f"`conventional`: found {line.channels} channels and {last - first + 1} shot stations, "
             f"expected at least {2 * _FEWEST_GEOPHONES} of each for a five-shot spread",
             line.survey.source,
         )

@@ -72,7 +72,7 @@ def _pairs_of(line: Line, window: Window, shots: int) -> Ints:
     if last > shots:
         raise InputError(
             f"window {window}: found {shots} shot stations, expected at least {last} for one pair; "
-            "--window sets narrower windows",
+            "`windows` sets narrower windows",
             line.survey.source,
         )
     return np.arange(shots - last + 1)

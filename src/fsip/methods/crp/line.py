@@ -130,7 +130,7 @@ def _number_geophones(survey: Survey) -> tuple[float, Flags, Floats]:
     for index in np.flatnonzero(is_uneven(np.diff(x))):
         raise InputError(
             f"found geophones at x = {x[index]:g} and {x[index + 1]:g}, {x[index + 1] - x[index]:g} apart; CRP "
-            f"expects evenly spaced stations, here {typical:g} apart (fsip fit takes any layout)",
+            f"expects evenly spaced stations, here {typical:g} apart (`fsip.fit` takes any layout)",
             survey.source,
         )
     steps = np.round(np.diff(x) / typical)
@@ -156,7 +156,7 @@ def _off_station(survey: Survey, ends: Floats, on_station: Flags, spacing: float
         if 2 * len(strays) > count or not (survey.usable & on_station.all(axis=0)).any():
             raise InputError(
                 f"{found}; CRP expects shots and geophones on the same stations, {spacing:g} apart "
-                "(fsip fit takes any layout)",
+                "(`fsip.fit` takes any layout)",
                 survey.source,
                 int(survey.line[np.argmax(~placed)]),
             )

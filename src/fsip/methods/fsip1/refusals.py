@@ -68,7 +68,7 @@ def failure(survey: Survey, solution: Solution, cards: Floats) -> InputError:
 
 def _no_velocity(survey: Survey, layer: int) -> InputError:
     if layer == 1:
-        message = "layer 1: found no direct arrivals, expected some, an uphole time, a velocity card or --v1"
+        message = "layer 1: found no direct arrivals, expected some, an uphole time, a velocity card or `v1`"
         return _at_control_card(survey, message)
     count = int(np.sum(survey.layer == layer))
     message = (

@@ -173,5 +173,5 @@ def _warnings(survey: Survey, solution: Solution, picks: Picks, cards: Floats, e
     if share > _POOR_FIT:
         yield (
             f"the misfit is {share:.0%} of the mean time, so one velocity to a layer describes this line poorly; "
-            "fsip fit --lateral lets velocities vary"
+            "`fsip.fit(lateral=True)` lets velocities vary"
         )

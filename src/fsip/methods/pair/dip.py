@@ -68,7 +68,7 @@ def dip(
     if survey is not None:
         require_instance(survey, Survey, "survey")
         if down is not None or up is not None or length is not None:
-            raise InputError("found picks as well as --down, --up or --length, expected one or the other")
+            raise InputError("found picks as well as `down`, `up` or `length`, expected one or the other")
         if unit not in (None, survey.unit):
             raise InputError(f"unit: found {unit!r}, expected none, or the survey's own {survey.unit!r}")
         layers = None if layers is None else require_whole(layers, "layers", 2, MOST_LAYERS)
@@ -77,9 +77,9 @@ def dip(
         except InputError as error:
             raise error.within(survey.source) from None
     if v1 is None or down is None or up is None:
-        raise InputError("expected picks, or else all of --v1 V, --down V,MS and --up V,MS")
+        raise InputError("expected picks, or else all of `v1=V`, `down=(V, MS)` and `up=(V, MS)`")
     if shots is not None or layers is not None:
-        raise InputError("found --shots or --layers, expected picks for them to apply to")
+        raise InputError("found `shots` or `layers`, expected picks for them to apply to")
     unit = "m" if unit is None else unit
     require_unit(unit)
     length = None if length is None else require_positive(length, "length")
@@ -124,7 +124,7 @@ def _from_numbers(v1: float, down: _Shot, up: _Shot, length: float | None, unit:
     warnings = []
     if down.angle < up.angle:
         down, up = up, down
-        warnings.append("--down is the faster of the two, so that shot fires up the dip; the two were exchanged")
+        warnings.append("`down` is the faster of the two, so that shot fires up the dip; the two were exchanged")
     tilt, critical = (down.angle - up.angle) / 2, (down.angle + up.angle) / 2
     deepening = v1 * (up.intercept_ms - down.intercept_ms) / (2000 * math.cos(critical))
     implied = deepening / math.sin(tilt) if tilt > _LEVEL else math.nan
@@ -170,7 +170,7 @@ def _fitted_shot(branch: Branch, other_x: float, v1: float) -> _Shot:
     if inside.sum() < 2:
         raise InputError(
             f"the shot at x = {branch.shot_x:g} has {inside.sum()} layer 2 arrival toward its reverse shot, expected "
-            "at least 2 for a slope; lengthen the spread, or check the layers with fsip picks"
+            "at least 2 for a slope; lengthen the spread, or check the layers with `fsip.check_picks`"
         )
     run = np.abs(branch.x[inside] - branch.shot_x)
     times = fit_line(run, branch.time_ms[inside])
@@ -179,14 +179,14 @@ def _fitted_shot(branch: Branch, other_x: float, v1: float) -> _Shot:
     if abs(sine) >= 1:
         raise InputError(
             f"V2 is not above V1: the shot at x = {branch.shot_x:g} gives an apparent velocity of {v1 / sine:.6g}, "
-            f"expected one above V1 = {v1:.6g}; check --v1, and the layers with fsip picks"
+            f"expected one above V1 = {v1:.6g}; check `v1`, and the layers with `fsip.check_picks`"
         )
     angle = math.asin(sine) - math.atan(ground.slope)
     intercept = times.intercept - 1000 * ground.intercept * math.cos(angle) / v1
     if intercept < 0:
         raise InputError(
             f"the shot at x = {branch.shot_x:g} gives an intercept time of {intercept:.3g} ms, expected 0 or more; "
-            "the refractor is not one plane here, so try other --shots, or fsip hagiwara"
+            "the refractor is not one plane here, so name another pair with `shots`, or `fsip.hagiwara`"
         )
     return _Shot(angle, intercept, branch.shot_x, branch.shot_z, branch.shot_depth)
 

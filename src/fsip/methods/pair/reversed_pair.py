@@ -78,7 +78,7 @@ def unused_note(survey: Survey, used: Flags, forward: Branch, reverse: Branch) -
     deeper = survey.usable & (survey.layer > survey.layer[forward.rows[0]])
     if not (others | deeper).any():
         return []
-    hint = "; --shots names another pair" if others.any() else ""
+    hint = "; `shots` names another pair" if others.any() else ""
     return [
         f"the section rests on the shots at x = {forward.shot_x:g} and {reverse.shot_x:g} and the top of layer "
         f"{survey.layer[forward.rows[0]]}: {used.sum():,} of {len(survey):,} picks{hint}"
@@ -116,7 +116,7 @@ def _reach(survey: Survey, shot: Ints, chosen: Flags) -> _Reach:
     rows = rows[np.lexsort((survey.x[rows], shot[rows]))]
     ids, start, count = np.unique(shot[rows], return_index=True, return_counts=True)
     if len(ids) > MOST_SHOTS:
-        message = f"found {len(ids):,} shots, expected at most {MOST_SHOTS:,} to choose a pair from; give --shots"
+        message = f"found {len(ids):,} shots, expected at most {MOST_SHOTS:,} to choose a pair from; give `shots`"
         raise InputError(message)
     first, last = rows[start], rows[start + count - 1]
     return _Reach(ids, survey.shot_x[first], survey.station[first], survey.station[last])
@@ -154,7 +154,11 @@ def _no_pair(survey: Survey, refractor: int, forward: Flags, reverse: Flags, nam
         sides = [name for name, picks in (("greater", forward), ("smaller", reverse)) if not picks.any()]
         found = f"no two shots with layer {refractor} arrivals between them"
         found = f"no layer {refractor} arrival toward {' or '.join(sides)} x" if sides else found
-        mend = "name other --shots" if named else "add a shot at the other end, or check the layers with fsip picks"
+        mend = (
+            "name other `shots`"
+            if named
+            else "add a shot at the other end, or check the layers with `fsip.check_picks`"
+        )
     return InputError(
         f"no reversed pair: found {found}; expected head waves from two shots fired toward each other ({mend})",
     )

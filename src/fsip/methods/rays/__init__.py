@@ -147,7 +147,7 @@ def _warnings(scene: Scene, program: str, run: Run, step: float, rules: HeadWave
     kind = "head wave" if program == "headwave" else f"ray of the {program} program"
     if stepped_over:
         names = f"boundar{'ies' if len(stepped_over) > 1 else 'y'} {', '.join(map(str, sorted(stepped_over)))}"
-        yield f"no {kind} arrives from {names}: aims {step:g} apart step over the rays; --search finds them"
+        yield f"no {kind} arrives from {names}: aims {step:g} apart step over the rays; `search=True` finds them"
     for boundary in sorted(silent - stepped_over):
         cause = "the detectors are too near, or the rays come up elsewhere"
         fastest = int(scene.velocity[:boundary].argmax())

@@ -98,7 +98,7 @@ def _uniform_velocities(model: Model) -> Floats:
         for x, value in knots[knots[:, 1] != knots[0, 1]]:
             raise InputError(
                 f"layer {number}: its velocity changes from {knots[0, 1]:g} to {value:g} at x = {x:g}; expected one "
-                "velocity, since Kunar's layers are uniform (fsip forward takes this model)"
+                "velocity, since Kunar's layers are uniform (`fsip.first_arrivals` takes this model)"
             )
     return np.array([layer.velocity_knots[0, 1] for layer in model.layers])
 

@@ -44,7 +44,7 @@ def _draw_arcs(panel: Axes, stations: Stations) -> None:
 
 def dip_figure(result: Result) -> Figure:
     if result.stations is None or result.model is None:
-        raise InputError("the distance between the shots is unknown, so there is no section to draw; give --length")
+        raise InputError("the distance between the shots is unknown, so there is no section to draw; give `length`")
     details = result.details
     shots = [details["down"], details["up"]]
     name = f"Plane refractor dipping {details['dip_degrees']:.1f}°"

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fsip.core.errors import printable
+from fsip.core.flags import with_flags
 
 WIDTH = 132
 PAGE_LINES = 66
@@ -65,7 +66,7 @@ class Listing:
         if warnings:
             self.section("WARNINGS")
             for warning in warnings:
-                self.text(warning)
+                self.text(with_flags(warning))
 
     def render(self) -> str:
         return "\n".join(line.rstrip() for line in [*self._lines, *self._pending]) + "\n"

@@ -66,10 +66,10 @@ def compare(
     texts = [side for side in (first, second) if isinstance(side, Sheet)]
     if len(texts) == 2 and (last_digit is not None or not any(map(_is_table, texts))):
         if rtol is not None or atol is not None or tolerances or only is not None:
-            raise InputError("found a tolerance or --only with two listings, expected --last-digit or nothing")
+            raise InputError("found a tolerance or `only` with two listings, expected `last_digit` or nothing")
         return _of_listings(first, second, require_whole(last_digit or 0, "last_digit", 0, MOST_LAST_DIGITS), names)
     if last_digit is not None:
-        raise InputError("found --last-digit, which is for two listings; expected --rtol, --atol or --tolerance")
+        raise InputError("found `last_digit`, which is for two listings; expected `rtol`, `atol` or `tolerances`")
     usual = Tolerance(_amount(RTOL if rtol is None else rtol, "rtol"), _amount(ATOL if atol is None else atol, "atol"))
     special = {stage: _tolerance(value, stage) for stage, value in tolerances.items()}
     if isinstance(first, Result):

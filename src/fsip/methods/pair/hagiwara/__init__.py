@@ -88,7 +88,7 @@ def hagiwara(
         if layers is None and refractor == 3 and 2 * (reached := len(analysis.readings.x)) < len(survey.station_x):
             doubts.append(
                 f"layer 3 reaches {reached} of {len(survey.station_x)} geophones from both shots; "
-                "--layers 2 reads the line as two layers"
+                "`layers=2` reads the line as two layers"
             )
         if weathering_velocity is None and (v1 is None or refractor == 3):
             doubts += uneven_top_layer(assigned, direct)
@@ -137,7 +137,7 @@ class _Pair:
         a, b = self.forward, self.reverse
         readings = read_curves(self.survey, a, b, xy, self.cover.v1, v2)
         if (count := int(np.sum(~readings.bridged))) < 2:
-            mend = "a smaller --xy" if xy else "shots farther apart or beyond the ends; fsip dip needs no overlap"
+            mend = "a smaller `xy`" if xy else "shots farther apart or beyond the ends; `fsip.dip` needs no overlap"
             raise InputError(
                 f"no overlap: layer {self.survey.layer[a.rows[0]]} arrivals run from x = {a.x[0]:g} to {a.x[-1]:g} "
                 f"for the shot at {a.shot_x:g}, and from {b.x[0]:g} to {b.x[-1]:g} for the one at {b.shot_x:g}; "
@@ -174,10 +174,10 @@ def _doubts(reciprocal: dict[str, Any], survey: Survey, named: bool) -> Iterator
         yield (
             f"no geophone recorded the reciprocal time; {time:.2f} ms was extrapolated, over "
             f"{reciprocal['forward_extrapolated_over']:g} {survey.unit} forward and "
-            f"{reciprocal['reverse_extrapolated_over']:g} {survey.unit} in reverse (--reciprocal sets it)"
+            f"{reciprocal['reverse_extrapolated_over']:g} {survey.unit} in reverse (`reciprocal_ms` sets it)"
         )
     if reciprocal["source"] == "given" and not named and len(np.unique(survey.shot_x)) > 2:
-        yield "--reciprocal belongs to one pair of shots, and the pair was chosen automatically; --shots names it"
+        yield "`reciprocal_ms` belongs to one pair of shots, and the pair was chosen automatically; `shots` names it"
     if max(time, forward, reverse) - min(time, forward, reverse) > _LOOSE_RECIPROCAL * abs(time):
         yield (
             f"the two directions give reciprocal times of {forward:.2f} and {reverse:.2f} ms, and {time:.2f} ms was "

@@ -54,7 +54,7 @@ def measure_overburden(
     beneath = survey.usable & (survey.layer == refractor - 1)
     direct = direct & (refractor == 3)
     if weathering_velocity is None and not direct.any():
-        raise InputError("found no direct arrival to give the weathering's velocity; expected one, or --weathering V")
+        raise InputError("found no direct arrival from the weathering; expected one, or `weathering_velocity=V`")
     slow = weathering_velocity or direct_velocity(survey, direct)
     branch = np.unique(branch_index(survey)[beneath], return_inverse=True)[1]
     run, time = shot_distance(survey)[beneath], survey.time_ms[beneath]
@@ -62,7 +62,7 @@ def measure_overburden(
     if slow >= speed:
         raise InputError(
             f"found weathering of velocity {slow:.6g}, expected it slower than V1 = {speed:.6g}; "
-            "check --weathering and --v1, or try --layers 2"
+            "check `weathering_velocity` and `v1`, or try `layers=2`"
         )
     intercept = group_means(branch, time - 1000 * run / speed)
     computed = direct_times(survey, direct, slow)
@@ -70,7 +70,7 @@ def measure_overburden(
     if weathering_thickness is not None:
         return Overburden(speed, computed, slow, _given_thickness(weathering_thickness))
     if not beneath.any():
-        raise InputError("found no arrival to give the weathering's thickness, expected --weathering V,THICKNESS")
+        raise InputError("found no arrival to give the weathering's thickness, expected `weathering_thickness`")
     thickness = formulas.depth_from_intercept(np.maximum(intercept, 0), slow, speed)
     thickness += group_means(branch, survey.shot_depth[beneath]) / 2
     # An intercept averages the weathering under the shot and under the geophones, so it is placed between them.
@@ -82,7 +82,7 @@ def measure_overburden(
 def _common_velocity(centred_run: Floats, time: Floats, layer: int) -> float:
     """One slope through all the branches, each with its own intercept."""
     if not centred_run @ time > 1e-9 * np.abs(centred_run) @ time:
-        raise InputError(f"found too few layer {layer} arrivals to give V1; expected two on one branch, or --v1")
+        raise InputError(f"found too few layer {layer} arrivals to give V1; expected two on one branch, or `v1`")
     return float(1000 * (centred_run @ centred_run) / (centred_run @ time))
 
 

@@ -75,7 +75,7 @@ def fit_segments(readings: Readings, breaks: Floats, v1: float) -> list[Segment]
             found = f"V2 = {1000 / line.slope:.6g}" if line.slope > 1000 / LARGEST_VALUE else "times that do not rise"
             raise InputError(
                 f"V2 is not above V1: from x = {first:g} to {last:g} the reduced times give {found}, expected a "
-                f"velocity above V1 = {v1:.6g}; check --v1, and the layers with fsip picks"
+                f"velocity above V1 = {v1:.6g}; check `v1`, and the layers with `fsip.check_picks`"
             )
         velocity = 1000 / line.slope
         error = velocity * line.slope_error / line.slope
