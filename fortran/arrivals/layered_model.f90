@@ -15,9 +15,9 @@ module layered_model
     real(wp) :: spacing  !< the most distance between nodes along a boundary
     real(wp) :: reach  !< the longest horizontal span of one straight leg
     real(wp) :: wall_change  !< relative change of slowness after which the search may turn inside a layer
-    real(wp) :: bend_change  !< and after which the polish may
-    real(wp) :: snell_tolerance  !< mismatch in the sine at which the polish stops; the time errs by its square
-    integer :: most_wall_nodes
+    real(wp) :: chord_change  !< and after which a curved ray starts a new chord
+    real(wp) :: snell_tolerance  !< mismatch in the sine at which bending stops; the time errs by its square
+    integer :: most_iterations, most_wall_nodes
     logical :: thorough
   end type search_settings
 
@@ -44,9 +44,11 @@ contains
     type(search_settings) :: settings
 
     if (thorough) then
-      settings = search_settings(spacing, reach, 0.1_wp, 0.008_wp, 1e-6_wp, 32, .true.)
+      settings = search_settings(spacing, reach, wall_change=0.1_wp, chord_change=0.008_wp, snell_tolerance=1e-6_wp, &
+                                 most_iterations=60, most_wall_nodes=32, thorough=.true.)
     else
-      settings = search_settings(spacing, reach, 0.3_wp, 0.3_wp, 1e-2_wp, 2, .false.)
+      settings = search_settings(spacing, reach, wall_change=0.3_wp, chord_change=0.3_wp, snell_tolerance=1e-2_wp, &
+                                 most_iterations=12, most_wall_nodes=2, thorough=.false.)
     end if
   end function search_settings_for
 end module layered_model

@@ -1,4 +1,5 @@
-!> The graph for the coarse search: nodes on the boundaries, joined by every straight leg that could be useful.
+!> The graph of the shortest-path method (Moser 1991). Its nodes lie on the boundaries and walls, not on a grid, and
+!> are joined by every straight leg that could be part of a first arrival.
 module route_graph
   use, intrinsic :: iso_fortran_env, only: int64
   use kinds, only: wp
@@ -12,6 +13,7 @@ module route_graph
   integer, parameter, public :: near_legs = 0, legs_above = 1, legs_below = 2, groups = 3
   integer, parameter, public :: graph_too_large = 10
   integer, parameter :: most_legs = 30000000
+  real(wp), parameter :: least_saving = 1e-9_wp  !< the share of its time by which a leg must beat the detour
 
   type, public :: node_type
     real(wp) :: z
@@ -133,21 +135,24 @@ contains
     end subroutine place_inside
   end subroutine place_nodes
 
-  !> A crossing is drawn to where the faster layer stands out, so the corners where it falls back divide basins.
+  !> A basin is a stretch of boundary with one local minimum of travel time. A crossing is drawn to where the faster
+  !> layer stands out, so the corners where it falls back divide the basins.
   subroutine mark_basins(mesh, graph)
     type(mesh_type), intent(in) :: mesh
     type(graph_type), intent(inout) :: graph
 
+    integer(int64), parameter :: seed = 88172645463325252_int64
+    integer, parameter :: spare_bits = 24  !< so that sums of keys cannot overflow
     integer(int64) :: state
     integer :: b, c
 
     allocate (graph%basin(size(graph%nodes)), source=0_int64)
-    state = 88172645463325252_int64
+    state = seed
     do b = 2, mesh%layers
       call next_key()
       do c = 1, mesh%columns
         if (mesh%turn(c, b) == merge(1, -1, mesh%slowness(c, b) < mesh%slowness(c, b - 1))) call next_key()
-        graph%basin(graph%top_node(b, c)) = shiftr(state, 24)
+        graph%basin(graph%top_node(b, c)) = shiftr(state, spare_bits)
       end do
     end do
 
@@ -270,7 +275,7 @@ contains
             time = time * sqrt(run**2 + rise**2)
             detour = min(to_top + along(q, layer) + upright(q) * (mesh%z(q, layer) - graph%nodes(to)%z), &
                          to_base + along(q, base) + upright(q) * abs(graph%nodes(to)%z - mesh%z(q, base)))
-            if (time < detour * (1 - 1e-9_wp)) call add(list, link_type(time, from, to, layer, .false.))
+            if (time < detour * (1 - least_saving)) call add(list, link_type(time, from, to, layer, .false.))
           end do
           highest = min(highest, (mesh%z(q, layer) - z) * per_run)
           lowest = max(lowest, (mesh%z(q, layer + 1) - z) * per_run)

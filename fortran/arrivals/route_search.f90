@@ -1,4 +1,4 @@
-!> Dijkstra's search of the graph from one shot, and the route that it finds to each geophone.
+!> The least-time route through the graph from one shot to each geophone, by Dijkstra's (1959) algorithm.
 module route_search
   use, intrinsic :: iso_fortran_env, only: int64
   use kinds, only: wp
@@ -40,7 +40,7 @@ contains
       if (.not. tree%wanted(targets(i))) remaining = remaining + 1
       tree%wanted(targets(i)) = .true.
     end do
-    call improve(tree, source, 0.0_wp, 0, 0)
+    call relax(tree, source, 0.0_wp, 0, 0)
     do while (remaining > 0 .and. tree%waiting > 0)
       call take_earliest(tree, node)
       if (tree%wanted(node)) remaining = remaining - 1
@@ -71,7 +71,7 @@ contains
       now = tree%time(node)
       do k = graph%first_leg(groups * node + group), graph%first_leg(groups * node + group + 1) - 1
         associate (leg => graph%legs(k))
-          if (now + leg%time < tree%time(leg%to)) call improve(tree, leg%to, now + leg%time, node, leg%layer)
+          if (now + leg%time < tree%time(leg%to)) call relax(tree, leg%to, now + leg%time, node, leg%layer)
         end associate
       end do
     end subroutine follow
@@ -115,11 +115,11 @@ contains
 
   contains
 
-    subroutine keep(kept, rail, layer)
-      integer, intent(in) :: kept, rail, layer
+    subroutine keep(kept, constraint, layer)
+      integer, intent(in) :: kept, constraint, layer
 
       associate (at => graph%nodes(kept))
-        call append(anchors, path_point(mesh%x(at%column), at%z, at%column, rail, &
+        call append(anchors, path_point(mesh%x(at%column), at%z, at%column, constraint, &
                                         merge(at%layer, 0, at%on_boundary), layer))
       end associate
     end subroutine keep
@@ -145,7 +145,7 @@ contains
     tree%waiting = 0
   end subroutine reset
 
-  subroutine improve(tree, node, time, parent, layer)
+  subroutine relax(tree, node, time, parent, layer)
     type(search_tree), intent(inout) :: tree
     integer, value :: node, parent, layer
     real(wp), value :: time
@@ -170,7 +170,7 @@ contains
     end do
     tree%heap(place) = queued(time, node)
     tree%place(node) = place
-  end subroutine improve
+  end subroutine relax
 
   subroutine take_earliest(tree, node)
     type(search_tree), intent(inout) :: tree

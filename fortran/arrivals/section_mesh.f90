@@ -1,5 +1,8 @@
 !> The model sampled on columns that all boundaries share. Strip j lies between columns j and j + 1; in it
 !> every boundary is straight and every slowness linear.
+!>
+!> A wall is a column at which a ray may refract inside a layer, because the velocity has changed along it.
+!> A film is what is left of a layer that has pinched out.
 module section_mesh
   use kinds, only: wp
   use layered_model, only: curve, search_settings
@@ -9,7 +12,19 @@ module section_mesh
   public :: build_mesh, slowness_in_strip, column_slowness, mean_slowness
 
   integer, parameter, public :: no_wall = 0, gentle_wall = 1, sharp_wall = 2
-  integer, parameter :: most_parts = 128
+  real(wp), parameter, public :: least_leg = 1e-3_wp  !< in films; it keeps a leg of no length from dividing by 0
+  real(wp), parameter, public :: negligible = 1e-6_wp  !< a relative difference that is taken for none
+
+  integer, parameter :: most_parts = 128  !< into which the gap between two breaks is divided
+  ! As shares of the largest coordinate:
+  real(wp), parameter :: film_share = 1e-10_wp, rounding_share = 1e-14_wp
+  real(wp), parameter :: floor_films = 1e4_wp  !< how far the floor lies below everything else
+  real(wp), parameter :: film_slowness_ratio = 1.01_wp  !< to the faster of its neighbours
+  real(wp), parameter :: search_error_spacings = 0.1_wp  !< of extra path, in the slowest rock
+  real(wp), parameter :: most_refinement = 4, refinement_by_slope = 1.5_wp  !< of the node spacing
+  real(wp), parameter :: coarsening = 0.1_wp  !< growth of the spacing with distance beyond the last sensor
+  real(wp), parameter :: least_strip_change = 0.05_wp  !< no strip is divided for less change of slowness
+  integer, parameter :: steep_ramp_nodes = 4  !< a ramp is steep if it changes by wall_change within so many
 
   !> A corner that juts into a layer, which a ray in that layer must go around.
   type, public :: obstacle
@@ -52,9 +67,9 @@ contains
     mesh%columns = size(mesh%x)
     call sample_boundaries(tops, minval(sensor_z), mesh, extent)
     call sample_slownesses(slownesses, mesh)
-    mesh%search_error = 0.1_wp * settings%spacing * maxval(mesh%slowness)
+    mesh%search_error = search_error_spacings * settings%spacing * maxval(mesh%slowness)
     call find_walls(mesh)
-    call find_corners(1e-14_wp * extent, mesh)
+    call find_corners(rounding_share * extent, mesh)
     call list_obstacles(mesh)
   end subroutine build_mesh
 
@@ -77,7 +92,7 @@ contains
         ends = across(tops(layer), breaks(i), breaks(i + 1))
         rise = max(rise, abs(ends(2) - ends(1)))
         if (layer > 1) then
-          if (maxval(above - ends) > 1e-6_wp * settings%spacing) thinnest = min(thinnest, minval(above - ends))
+          if (maxval(above - ends) > negligible * settings%spacing) thinnest = min(thinnest, minval(above - ends))
         end if
         above = ends
         ends = across(slownesses(layer), breaks(i), breaks(i + 1))
@@ -87,11 +102,12 @@ contains
       spacing = settings%spacing
       ! Legs are short in a thin layer and at a sharp corner, so nodes must be closer there to find them.
       if (settings%thorough) then
-        spacing = max(spacing / 4, min(thinnest, spacing / max(1.0_wp, 1.5_wp * rise / width)))
+        spacing = max(spacing / most_refinement, &
+                      min(thinnest, spacing / max(1.0_wp, refinement_by_slope * rise / width)))
       end if
-      rise = max(width, rise) / (spacing + 0.1_wp * outside)
-      change = change / max(0.05_wp, 2 * settings%bend_change)
-      parts(i) = max(1, ceiling(min(max(rise, change) - 1e-6_wp, real(most_parts, wp))))
+      rise = max(width, rise) / (spacing + coarsening * outside)
+      change = change / max(least_strip_change, 2 * settings%chord_change)
+      parts(i) = max(1, ceiling(min(max(rise, change) - negligible, real(most_parts, wp))))
     end do
 
     allocate (x(sum(parts) + 1))
@@ -135,11 +151,11 @@ contains
       mesh%z(:, b) = [(value_at(tops(b)%x, tops(b)%value, mesh%x(c)), c=1, mesh%columns)]
     end do
     extent = max(maxval(abs(mesh%x)), maxval(abs(mesh%z(:, :mesh%layers))), abs(lowest_sensor))
-    mesh%film = 1e-10_wp * extent
+    mesh%film = film_share * extent
     do b = 2, mesh%layers
       mesh%z(:, b) = min(mesh%z(:, b), mesh%z(:, b - 1) - mesh%film)
     end do
-    mesh%z(:, mesh%layers + 1) = min(minval(mesh%z(:, mesh%layers)), lowest_sensor) - 1e4_wp * mesh%film
+    mesh%z(:, mesh%layers + 1) = min(minval(mesh%z(:, mesh%layers)), lowest_sensor) - floor_films * mesh%film
 
     do b = 1, mesh%layers
       do c = 1, mesh%columns - 1
@@ -191,8 +207,8 @@ contains
       if (first_film < layer) then
         neighbours = ends(:, layer)
         if (first_film > 1) neighbours = min(neighbours, ends(:, first_film - 1))
-        ends(1, first_film:layer - 1) = max(ends(1, first_film:layer - 1), 1.01_wp * neighbours(1))
-        ends(2, first_film:layer - 1) = max(ends(2, first_film:layer - 1), 1.01_wp * neighbours(2))
+        ends(1, first_film:layer - 1) = max(ends(1, first_film:layer - 1), film_slowness_ratio * neighbours(1))
+        ends(2, first_film:layer - 1) = max(ends(2, first_film:layer - 1), film_slowness_ratio * neighbours(2))
       end if
       first_film = layer + 1
     end do
@@ -216,13 +232,13 @@ contains
         change = (abs(before - mesh%slowness(c - 1, layer)) + abs(after - before)) / min(before, after)
         since_gentle = since_gentle + change
         since_sharp = since_sharp + change
-        ! The fast edge of a steep ramp guides a wave as a step does. Steep is a change of the wall's size in 4 nodes.
-        peak = (mesh%gradient(c, layer) - mesh%gradient(c - 1, layer)) * 4 * mesh%settings%spacing &
+        ! The fast edge of a steep ramp guides a wave as a step does.
+        peak = (mesh%gradient(c, layer) - mesh%gradient(c - 1, layer)) * steep_ramp_nodes * mesh%settings%spacing &
                > mesh%settings%wall_change * after
         if (since_sharp >= mesh%settings%wall_change .or. (peak .and. mesh%settings%thorough)) then
           mesh%wall(c, layer) = sharp_wall
           since_sharp = 0
-        else if (since_gentle >= mesh%settings%bend_change .or. steps_at(mesh, c, layer)) then
+        else if (since_gentle >= mesh%settings%chord_change .or. steps_at(mesh, c, layer)) then
           mesh%wall(c, layer) = gentle_wall
         end if
         if (mesh%wall(c, layer) /= no_wall) since_gentle = 0
@@ -235,7 +251,7 @@ contains
     integer, intent(in) :: column, layer
 
     steps_at = abs(slowness_in_strip(mesh, layer, column - 1, mesh%x(column)) - mesh%slowness(column, layer)) &
-               > 1e-6_wp * mesh%slowness(column, layer)
+               > negligible * mesh%slowness(column, layer)
   end function steps_at
 
   subroutine find_corners(flatness, mesh)

@@ -1,12 +1,14 @@
-!> The least-time paths from one shot: a coarse search, a polish, and a second look where neighbours disagree.
+!> First arrivals from one shot in a layered model: by Fermat's principle, the least time over all paths.
+!> The shortest-path method finds each route, ray bending makes it exact, and routes that came close are bent too.
 module shot_arrivals
   use kinds, only: wp
-  use path_bending, only: bend
-  use path_polish, only: polish_room, polish
+  use curved_rays, only: curve_ray
+  use ray_bending, only: bending_workspace, bend_ray
   use route_graph, only: graph_type
-  use route_rivals, only: rival_type, rival_store, forget_rivals, find_rivals, most_rivals
+  use alternative_routes, only: alternative_route, alternative_store, forget_alternatives, find_alternatives, &
+                                most_alternatives
   use route_search, only: search_tree, search_from, route_to
-  use section_mesh, only: mesh_type, sharp_wall
+  use section_mesh, only: mesh_type, sharp_wall, negligible
   use taut_path, only: ray_path, append, swap, on_boundary, on_wall
   implicit none (type, external)
   private
@@ -15,12 +17,19 @@ module shot_arrivals
   !> Kept from shot to shot, so that nothing is allocated again.
   type, public :: tracer
     type(ray_path), allocatable :: paths(:)  !< to each geophone of the last shot
-    real(wp), allocatable :: unbent(:)  !< the time of each before it was bent
+    real(wp), allocatable :: uncurved(:)  !< the time of each before it was curved
     type(search_tree) :: tree
-    type(rival_store) :: rivals
-    type(polish_room) :: room
-    type(ray_path) :: rival, spare
+    type(alternative_store) :: alternatives
+    type(bending_workspace) :: bending
+    type(ray_path) :: candidate, spare
   end type tracer
+
+  ! As shares of the time: the most that curving a ray can gain, and the least gain that is not rounding.
+  real(wp), parameter :: most_curving_gain = 1e-3_wp, least_gain = 1e-12_wp
+  !> How far apart two routes' crossings may lie, going down and coming up, in distances between their geophones.
+  real(wp), parameter :: same_entry = 0.1_wp, same_emergence = 1.2_wp
+  real(wp), parameter :: real_leg = 1e3_wp  !< in films; a shorter leg only crosses a pinch-out
+  integer, parameter :: bisections = 50
 
 contains
 
@@ -34,20 +43,20 @@ contains
 
     n = size(geophones)
     if (allocated(work%paths)) then
-      if (size(work%paths) < n) deallocate (work%paths, work%unbent)
+      if (size(work%paths) < n) deallocate (work%paths, work%uncurved)
     end if
-    if (.not. allocated(work%paths)) allocate (work%paths(n), work%unbent(n))
+    if (.not. allocated(work%paths)) allocate (work%paths(n), work%uncurved(n))
 
     call search_from(graph, graph%sensor_node(shot), graph%sensor_node(geophones), work%tree)
-    if (mesh%settings%thorough) call forget_rivals(graph, work%tree, work%rivals)
+    if (mesh%settings%thorough) call forget_alternatives(graph, work%tree, work%alternatives)
     do i = 1, n
-      call route_to(mesh, graph, work%tree, graph%sensor_node(geophones(i)), work%room%anchors)
-      call polish(mesh, work%room, huge(1.0_wp), work%paths(i))
-      work%unbent(i) = work%paths(i)%time
-      call bend(mesh, work%room, work%paths(i), work%spare)
-      if (mesh%settings%thorough) call try_rivals(mesh, graph, graph%sensor_node(geophones(i)), i, work)
+      call route_to(mesh, graph, work%tree, graph%sensor_node(geophones(i)), work%bending%anchors)
+      call bend_ray(mesh, work%bending, huge(1.0_wp), work%paths(i))
+      work%uncurved(i) = work%paths(i)%time
+      call curve_ray(mesh, work%bending, work%paths(i), work%spare)
+      if (mesh%settings%thorough) call try_alternatives(mesh, graph, graph%sensor_node(geophones(i)), i, work)
     end do
-    ! The search can mistake which of two close rivals is first. The other is then the route of a neighbour.
+    ! The search can mistake which of two close routes is first. The other is then the route of a neighbour.
     do i = 2, n
       call try_route_of(mesh, i - 1, i, work)
     end do
@@ -56,51 +65,52 @@ contains
     end do
   end subroutine trace_shot
 
-  subroutine try_rivals(mesh, graph, target, own, work)
+  subroutine try_alternatives(mesh, graph, target, own, work)
     type(mesh_type), intent(in) :: mesh
     type(graph_type), intent(in) :: graph
     integer, intent(in) :: target, own
     type(tracer), intent(inout) :: work
 
-    type(rival_type) :: rivals(most_rivals)
+    type(alternative_route) :: alternatives(most_alternatives)
+    real(wp) :: allowed
     integer :: count, k, parent, layer
 
-    call find_rivals(graph, work%tree, target, mesh%search_error, &
-                     mesh%search_error + work%paths(own)%time - work%tree%time(target), work%rivals, rivals, count)
+    allowed = mesh%search_error + work%paths(own)%time - work%tree%time(target)
+    call find_alternatives(graph, work%tree, target, mesh%search_error, allowed, work%alternatives, alternatives, count)
     do k = 1, count
-      associate (node => rivals(k)%node, tree => work%tree)
+      associate (node => alternatives(k)%node, tree => work%tree)
         parent = tree%parent(node)
         layer = tree%layer(node)
-        tree%parent(node) = rivals(k)%parent
-        tree%layer(node) = rivals(k)%layer
-        call route_to(mesh, graph, tree, target, work%room%anchors)
+        tree%parent(node) = alternatives(k)%parent
+        tree%layer(node) = alternatives(k)%layer
+        call route_to(mesh, graph, tree, target, work%bending%anchors)
         tree%parent(node) = parent
         tree%layer(node) = layer
       end associate
       call keep_if_earlier(mesh, own, work)
     end do
-  end subroutine try_rivals
+  end subroutine try_alternatives
 
-  !> Polish the anchors that lie ready, and take them if they beat the path in hand.
+  !> Bend the anchors that lie ready, and take them if they beat the path in hand.
   subroutine keep_if_earlier(mesh, own, work)
     type(mesh_type), intent(in) :: mesh
     integer, intent(in) :: own
     type(tracer), intent(inout) :: work
 
-    real(wp) :: within_reach, unbent
+    real(wp) :: to_beat, uncurved
 
-    ! Bending may still gain the rival a little.
-    within_reach = work%paths(own)%time
-    if (.not. all(mesh%uniform)) within_reach = within_reach + min(mesh%search_error / 2, 1e-3_wp * within_reach)
-    call polish(mesh, work%room, within_reach, work%rival)
-    unbent = work%rival%time
-    ! Many rivals slide back onto the path in hand, and bending is dear.
-    if (unbent < within_reach .and. abs(unbent - work%unbent(own)) > 1e-6_wp * unbent) then
-      call bend(mesh, work%room, work%rival, work%spare)
+    ! Curving may still gain the alternative a little.
+    to_beat = work%paths(own)%time
+    if (.not. all(mesh%uniform)) to_beat = to_beat + min(mesh%search_error / 2, most_curving_gain * to_beat)
+    call bend_ray(mesh, work%bending, to_beat, work%candidate)
+    uncurved = work%candidate%time
+    ! Many alternatives slide back onto the path in hand, and curving is dear.
+    if (uncurved < to_beat .and. abs(uncurved - work%uncurved(own)) > negligible * uncurved) then
+      call curve_ray(mesh, work%bending, work%candidate, work%spare)
     end if
-    if (work%rival%time >= work%paths(own)%time * (1 - 1e-12_wp)) return
-    call swap(work%paths(own), work%rival)
-    work%unbent(own) = unbent
+    if (work%candidate%time >= work%paths(own)%time * (1 - least_gain)) return
+    call swap(work%paths(own), work%candidate)
+    work%uncurved(own) = uncurved
   end subroutine keep_if_earlier
 
   subroutine try_route_of(mesh, neighbour, own, work)
@@ -110,16 +120,16 @@ contains
 
     integer :: k
 
-    associate (model => work%paths(neighbour), path => work%paths(own), anchors => work%room%anchors)
-      if (model%count < 2 .or. path%count < 2) return
-      if (model%points(model%count - 1)%layer /= path%points(path%count)%layer) return
-      if (same_route(model, path, mesh%settings%thorough)) return
+    associate (other => work%paths(neighbour), path => work%paths(own), anchors => work%bending%anchors)
+      if (other%count < 2 .or. path%count < 2) return
+      if (other%points(other%count - 1)%layer /= path%points(path%count)%layer) return
+      if (same_route(other, path, mesh%settings%thorough)) return
       anchors%count = 0
-      call append(anchors, model%points(1))
-      do k = 2, model%count - 1
-        associate (point => model%points(k))
-          if (point%rail == on_boundary) call append(anchors, point)
-          if (point%rail == on_wall .and. mesh%settings%thorough) then
+      call append(anchors, other%points(1))
+      do k = 2, other%count - 1
+        associate (point => other%points(k))
+          if (point%constraint == on_boundary) call append(anchors, point)
+          if (point%constraint == on_wall .and. mesh%settings%thorough) then
             if (mesh%wall(point%strip, point%layer) == sharp_wall) call append(anchors, point)
           end if
         end associate
@@ -145,7 +155,7 @@ contains
       if (a%points(i)%layer /= b%points(j)%layer) return
       if (closely) then
         associate (downward => a%points(i)%layer == a%points(i)%boundary)
-          if (abs(a%points(i)%x - b%points(j)%x) > merge(0.1_wp, 1.2_wp, downward) * apart) return
+          if (abs(a%points(i)%x - b%points(j)%x) > merge(same_entry, same_emergence, downward) * apart) return
         end associate
       end if
       i = next_crossing(a, i)
@@ -159,7 +169,7 @@ contains
     integer, intent(in) :: after
 
     do k = after + 1, path%count - 1
-      if (path%points(k)%rail == on_boundary) return
+      if (path%points(k)%constraint == on_boundary) return
     end do
     k = path%count
   end function next_crossing
@@ -169,7 +179,7 @@ contains
     type(ray_path), intent(in) :: path
 
     associate (legs => path%points(:path%count - 1))
-      deepest_layer = max(path%points(1)%layer, maxval(legs%layer, mask=legs%length > 1e3_wp * mesh%film))
+      deepest_layer = max(path%points(1)%layer, maxval(legs%layer, mask=legs%length > real_leg * mesh%film))
     end associate
   end function deepest_layer
 
@@ -192,7 +202,7 @@ contains
     associate (legs => path%points(:path%count - 1))
       low = 0
       high = minval(legs%slowness)
-      do halving = 1, 50
+      do halving = 1, bisections
         sideways = (low + high) / 2
         if (sum(legs%length * sideways / sqrt(legs%slowness**2 - sideways**2)) < abs(across)) then
           low = sideways

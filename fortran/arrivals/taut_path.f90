@@ -1,18 +1,19 @@
-!> A ray's path: anchors, and between them a string pulled taut within one layer.
+!> A ray's path. Its anchors are its ends and the points where it refracts. Between two anchors it is the shortest way
+!> within one layer, like a string pulled taut, which the funnel algorithm finds (Lee and Preparata 1984).
 module taut_path
   use kinds, only: wp
-  use section_mesh, only: mesh_type, mean_slowness
+  use section_mesh, only: mesh_type, mean_slowness, least_leg
   implicit none (type, external)
   private
-  public :: append, swap, copy_path, pull_taut
+  public :: append, swap, pull_taut
 
-  !> What a point may slide along. A contact is no anchor: it is a corner that the string lies against.
+  !> A point's constraint: what it may slide along. A contact is no anchor, but a corner that diffracts the ray.
   integer, parameter, public :: contact = -1, fixed = 0, on_boundary = 1, on_wall = 2, on_level = 3
 
   type, public :: path_point
     real(wp) :: x, z
     integer :: strip  !< the last column at or before x
-    integer :: rail
+    integer :: constraint
     integer :: boundary  !< the one that it lies on, or 0
     integer :: layer  !< this and what follows describe the leg to the next point
     real(wp) :: length = 0, slowness = 0, direction(2) = 0
@@ -59,16 +60,6 @@ contains
     if (path%count > 0) larger(:path%count) = path%points(:path%count)
     call move_alloc(larger, path%points)
   end subroutine reserve
-
-  pure subroutine copy_path(path, copy)
-    type(ray_path), intent(in) :: path
-    type(ray_path), intent(inout) :: copy
-
-    call reserve(copy, path%count)
-    copy%points(:path%count) = path%points(:path%count)
-    copy%count = path%count
-    copy%time = path%time
-  end subroutine copy_path
 
   pure subroutine swap(a, b)
     type(ray_path), intent(inout) :: a, b
@@ -209,7 +200,7 @@ contains
         run = b%x - a%x
         rise = b%z - a%z
         a%length = sqrt(run**2 + rise**2)
-        per_length = 1 / max(a%length, 1e-3_wp * mesh%film)
+        per_length = 1 / max(a%length, least_leg * mesh%film)
         a%direction(1) = run * per_length
         a%direction(2) = rise * per_length
         if (mesh%uniform(a%layer)) then

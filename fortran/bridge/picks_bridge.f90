@@ -8,7 +8,7 @@ module picks_bridge
 contains
 
   subroutine settle(n, branches, links, steps, layers, sides, columns, place, branch_start, given, link, &
-      relief_damping, stiffness, knee, guess, layer, slowness, computed, cost)
+      relief_damping, smoothing, huber, guess, layer, slowness, computed, cost)
     use layer_search, only: settle_layers
     use time_terms, only: knot_chain, placed_pick
     !f2py threadsafe
@@ -16,7 +16,7 @@ contains
     real(c_double), intent(in) :: columns(4, n)  !< time, distance, relief, burial
     real(c_double), intent(in) :: place(2, n)  !< of the shot and the geophone, in knots from 0
     integer, intent(in) :: branch_start(branches), given(n), guess(n)
-    real(c_double), intent(in) :: link(links), relief_damping, stiffness(2, steps), knee
+    real(c_double), intent(in) :: link(links), relief_damping, smoothing(2, steps), huber
     integer, intent(out) :: layer(n)
     real(c_double), intent(out) :: slowness(layers), computed(n), cost
 
@@ -34,6 +34,6 @@ contains
     end do
     layer = guess
     call settle_layers(picks, [branch_start + 1, n + 1], given, knot_chain(link, relief_damping, sides), &
-      stiffness, knee, layer, slowness, computed, cost)
+      smoothing, huber, layer, slowness, computed, cost)
   end subroutine settle
 end module picks_bridge

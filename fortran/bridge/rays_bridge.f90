@@ -26,7 +26,7 @@ contains
     use ray_head_waves, only: head_wave_rules
     use ray_optics, only: medium
     use ray_programs, only: reflection, refraction_and_reflection, head_wave_refraction, critical_aims
-    use ray_record, only: record, is_full
+    use ray_collection, only: collected_rays, is_full
     !f2py threadsafe
     integer, intent(in) :: layers, knots, rays
     integer, intent(in) :: first(layers + 1)  !< where each top starts in x, and where one more would
@@ -43,34 +43,34 @@ contains
     logical, intent(out) :: full
 
     real(c_double), parameter :: critical_sine = 1 - 1e-9_c_double
-    type(medium) :: ground
-    type(record) :: kept
+    type(medium) :: model
+    type(collected_rays) :: collected
     type(head_wave_rules) :: head_waves
     integer :: k
 
-    allocate(ground%boundaries(0:layers - 1))
+    allocate(model%boundaries(0:layers - 1))
     do k = 1, layers
-      ground%boundaries(k - 1) = new_boundary(x(first(k):first(k + 1) - 1), coefficients(:, first(k):first(k + 1) - 2))
+      model%boundaries(k - 1) = new_boundary(x(first(k):first(k + 1) - 1), coefficients(:, first(k):first(k + 1) - 2))
     end do
-    ground%velocity = velocity
-    ground%extent = extent
-    kept = record(detectors, limits(1), limits(2))
+    model%velocity = velocity
+    model%extent = extent
+    collected = collected_rays(detectors, limits(1), limits(2))
     head_waves = head_wave_rules(rules(1), rules(2), rules(3))
 
     select case (choice)
     case (1)
-      call reflection(ground, aims, kept)
+      call reflection(model, aims, collected)
     case (2)
-      call refraction_and_reflection(ground, aims, kept)
+      call refraction_and_reflection(model, aims, collected)
     case (3)
-      call head_wave_refraction(ground, aims, head_waves%grazing_sine, head_waves, kept)
+      call head_wave_refraction(model, aims, head_waves%grazing_sine, head_waves, collected)
     case default
-      call head_wave_refraction(ground, critical_aims(ground, aims), critical_sine, head_waves, kept)
+      call head_wave_refraction(model, critical_aims(model, aims), critical_sine, head_waves, collected)
     end select
 
-    used = kept%used
-    tally = kept%tally
-    full = is_full(kept)
-    if (used > 0 .and. used <= room) vertices(:, :used) = kept%vertices(:, :used)
+    used = collected%used
+    tally = collected%tally
+    full = is_full(collected)
+    if (used > 0 .and. used <= room) vertices(:, :used) = collected%vertices(:, :used)
   end subroutine trace
 end module rays_bridge

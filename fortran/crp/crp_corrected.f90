@@ -9,6 +9,7 @@ module crp_corrected
 
   !> Difference times flatter than this, in ms across the window, are rounding error and not a velocity.
   real(wp), parameter :: least_rise = 1.0e-9_wp
+  integer, parameter :: static_passes = 3
 
 contains
 
@@ -78,7 +79,7 @@ contains
     call pair_times(heights, span, left, missing, minus_height, plus_height)
     ! The ray's angle needs the velocity, which depends on it only through shots buried at unequal depths.
     static = ms_per_second / v1
-    do pass = 1, 3
+    do pass = 1, static_passes
       velocity = refractor_velocity(x, minus - static * minus_height)
       if (.not. (velocity > v1 .and. ms_per_second * (x(size(x)) - x(1)) / velocity > least_rise)) then
         velocity = missing

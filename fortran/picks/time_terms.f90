@@ -1,4 +1,4 @@
-!> One layer's travel times, fitted to its picks by penalised least squares.
+!> The time-term method (Scheidegger and Willmore 1957): one layer's travel times, by regularized least squares.
 !>   direct wave: t = distance (term(shot) + term(geophone)), so a term is half the local slowness
 !>   head wave:   t = slowness distance + term(shot) + term(geophone) + relief_factor relief
 !> Terms are linear between knots. Their differences are penalised, which carries them across gaps.
@@ -54,10 +54,10 @@ contains
     end if
   end function layer_time
 
-  pure subroutine fit_direct_wave(picks, members, weight, chain, stiffness, layer)
+  pure subroutine fit_direct_wave(picks, members, weight, chain, smoothing, layer)
     type(placed_pick), intent(in) :: picks(:)
     integer, intent(in) :: members(:)  !< the picks of this layer; at least one
-    real(wp), intent(in) :: weight(:), stiffness
+    real(wp), intent(in) :: weight(:), smoothing
     type(knot_chain), intent(in) :: chain
     type(layer_terms), intent(out) :: layer
 
@@ -67,7 +67,7 @@ contains
     integer :: m
 
     moment = sum(weight(members) * picks(members)%distance**2)
-    allocate (link, source=chain%link * stiffness * moment / sum(weight(members)))
+    allocate (link, source=chain%link * smoothing * moment / sum(weight(members)))
     call start_normal(picks, members, link, chain%sides, normal)
     allocate (layer%term(size(normal%first)), source=0.0_wp)
     do m = 1, size(members)
@@ -83,22 +83,23 @@ contains
     layer%penalty = roughness(link, layer%term)
   end subroutine fit_direct_wave
 
-  pure subroutine fit_head_wave(picks, members, weight, chain, stiffness, slowness_range, layer)
+  pure subroutine fit_head_wave(picks, members, weight, chain, smoothing, slowness_range, layer)
     type(placed_pick), intent(in) :: picks(:)
     integer, intent(in) :: members(:)  !< the picks of this layer; at least one
-    real(wp), intent(in) :: weight(:), stiffness
+    real(wp), intent(in) :: weight(:), smoothing
     type(knot_chain), intent(in) :: chain
     real(wp), intent(in) :: slowness_range(2)  !< least and greatest allowed
     type(layer_terms), intent(inout) :: layer  !< its burial_factor is given
 
     ! The terms are eliminated first, leaving two equations in the slowness and the relief factor.
     integer, parameter :: distance = 1, relief = 2, time = 3
+    real(wp), parameter :: rounding = 1e-9_wp
     type(skyline_matrix) :: normal
     real(wp), allocatable :: border(:, :), solved(:, :)
     real(wp) :: moments(3, 3), row(3), pivot
     integer :: m, j
 
-    call start_normal(picks, members, stiffness * chain%link, chain%sides, normal)
+    call start_normal(picks, members, smoothing * chain%link, chain%sides, normal)
     allocate (border(size(normal%first), 3), source=0.0_wp)
     moments = 0
     do m = 1, size(members)
@@ -116,16 +117,16 @@ contains
     do j = 1, 3
       call solve(normal, solved(:, j))
     end do
-    pivot = 1e-9_wp * moments(distance, distance)  ! anything less is rounding: the picks give no slope
+    pivot = rounding * moments(distance, distance)  ! with anything less, the picks give no slope
     moments = moments - matmul(transpose(border), solved)
-    moments(relief, relief) = max(moments(relief, relief), 0.0_wp) + stiffness * chain%relief_damping
+    moments(relief, relief) = max(moments(relief, relief), 0.0_wp) + smoothing * chain%relief_damping
 
     row = moments(:, distance) - moments(:, relief) * moments(relief, distance) / moments(relief, relief)
     layer%slowness = slowness_range(2)
     if (row(distance) > pivot) layer%slowness = min(max(row(time) / row(distance), slowness_range(1)), layer%slowness)
     layer%relief_factor = (moments(relief, time) - layer%slowness * moments(relief, distance)) / moments(relief, relief)
     layer%term = solved(:, time) - layer%slowness * solved(:, distance) - layer%relief_factor * solved(:, relief)
-    layer%penalty = stiffness * (roughness(chain%link, layer%term) + chain%relief_damping * layer%relief_factor**2)
+    layer%penalty = smoothing * (roughness(chain%link, layer%term) + chain%relief_damping * layer%relief_factor**2)
   end subroutine fit_head_wave
 
   pure real(wp) function roughness(link, term)

@@ -1,4 +1,4 @@
-!> Kunar's section 4: a boundary as cubics through given elevations and gradients.
+!> Kunar's section 4: a boundary as cubics through given elevations and gradients (Hermite interpolation).
 module cubic_boundary
   use, intrinsic :: ieee_arithmetic, only: ieee_is_nan
   use kinds, only: wp

@@ -2,7 +2,7 @@ core_sources += files(
   'cubic_boundary.f90',
   'ray_boundaries.f90',
   'ray_optics.f90',
-  'ray_record.f90',
+  'ray_collection.f90',
   'ray_head_waves.f90',
   'ray_programs.f90',
 )

@@ -1,4 +1,5 @@
 !> The geometry of one boundary: its points and tangents, its length, and where a ray crosses it.
+!> The equations are Kunar's.
 module ray_boundaries
   use kinds, only: wp
   use polyline, only: last_at_or_before
