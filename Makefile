@@ -4,9 +4,12 @@ EXAMPLE := reference_outputs/thienprasert/hills.dat
 SOURCES := pyproject.toml meson.build meson.options \
 	$(shell find fortran src reference_outputs -not -path '*/__pycache__*')
 BUILD_TOOLS := meson-python ninja 'numpy>=2'
-LINTERS := ruff mypy fortitude-lint types-tabulate types-openpyxl
+LINTERS := ruff mypy fortitude-lint types-tabulate types-openpyxl ezdxf
 # fteikpy needs scipy, and does not say so.
 PEERS := fteikpy scipy pygimli obspy
+# Compilers from conda-forge go here when the system has none and may not be given any.
+CONDA_TOOLS := $(CURDIR)/build/conda
+export PATH := $(CONDA_TOOLS)/bin:$(PATH)
 
 .PHONY: help run test test-checked lint snapshots bench wheel dev clean
 .DELETE_ON_ERROR:
@@ -38,7 +41,7 @@ bench: build/bench/.installed ## Run every benchmark, beside fteikpy, pyGIMLi an
 		echo "== $$name"; build/bench/bin/python $$name || status=1; done; exit $$status
 
 wheel: ## Build an sdist and a wheel that needs no compiler into dist/, and try the wheel in clean environments
-	@scripts/need-gfortran
+	@scripts/need-gfortran "$(CONDA_TOOLS)"
 	PYTHON=$(PYTHON) scripts/build-wheel
 
 dev: build/dev/.made ## An editable install that rebuilds on import: source build/dev/bin/activate
@@ -52,9 +55,9 @@ install = PATH="$(CURDIR)/$(1)/bin:$$PATH" $(1)/bin/python -m pip install -q --d
 	--no-build-isolation -Cbuild-dir=build/objects-$(notdir $(1)) $(2)
 
 %/.made:
-	@scripts/need-gfortran
-	$(PYTHON) -m venv $*
-	$*/bin/python -m pip install -q --disable-pip-version-check 'pip>=23.1' $(BUILD_TOOLS)
+	@scripts/need-gfortran "$(CONDA_TOOLS)"
+	@$(PYTHON) -m venv $*
+	@$*/bin/python -m pip install -q --disable-pip-version-check 'pip>=23.1' $(BUILD_TOOLS)
 	@touch $@
 
 .venv/.installed: .venv/.made $(SOURCES)

@@ -5,7 +5,8 @@ if not add_languages('fortran', required: false, native: false)
     'fsip needs a Fortran compiler. Install gfortran, then try again:\n' +
     '  Debian, Ubuntu: sudo apt-get install gfortran\n' +
     '  Fedora:         sudo dnf install gcc-gfortran\n' +
-    '  macOS:          brew install gcc',
+    '  macOS:          brew install gcc\n' +
+    '  With no root:   conda install -c conda-forge gfortran gcc',
   )
 endif
 
