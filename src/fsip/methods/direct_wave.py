@@ -15,7 +15,7 @@ def direct_velocity(survey: Survey, direct: Flags) -> float:
     """From the least-squares line through the origin."""
     distance, time = shot_distance(survey)[direct], survey.time_ms[direct]
     if not direct.any():
-        raise InputError("found no direct arrival (layer 1) to give V1; expected one, or --v1", survey.source)
+        raise InputError("found no direct arrival (layer 1) to give V1; expected one, or `v1`", survey.source)
     if not SLOWEST * (distance @ time) < 1000 * (distance @ distance) < LARGEST_VALUE * (distance @ time):
         message = "the direct arrivals give no possible velocity; check the units of length and time"
         raise InputError(message, survey.source)
@@ -37,5 +37,5 @@ def uneven_top_layer(survey: Survey, direct: Flags) -> list[str]:
         return []
     return [
         f"the direct wave runs at {velocity.min():,.0f} to {velocity.max():,.0f} {survey.unit}/s from shot to shot, "
-        "but the method takes one velocity, and depths err with it; fsip fit --lateral allows for the change"
+        "but the method takes one velocity, and depths err with it; `fsip.fit(lateral=True)` allows for the change"
     ]
