@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from fsip.core.arrays import Floats, Ints, require_whole
+from fsip.core.arrays import Floats, Ints, require_instance, require_whole
 from fsip.core.errors import counted
 from fsip.core.survey import MOST_LAYERS, UNASSIGNED, UNUSED, Survey
 from fsip.methods.picks.time_terms import Solution, TimeTerms
@@ -38,9 +38,25 @@ def assign_layers(survey: Survey, *, layers: int | None = None) -> Survey:
 
     Parameters
     ----------
-    layers : how many layers to find, the top one included. By default, as many as the picks clearly show.
-        If they cannot support this many, the result has fewer and a note says so.
+    survey : Survey
+        The picks. Those of layer -1, which is the default, are assigned.
+    layers : int, optional
+        How many layers to find, the top one included. By default, as many as the picks clearly show. If they
+        cannot support this many, the result has fewer and a note says so.
+
+    Returns
+    -------
+    Survey
+        A copy, in which `layer` is 1 for the direct wave, and n for the head wave along the top of layer n.
+
+    Examples
+    --------
+    >>> x = np.arange(4, 36, 4)
+    >>> survey = fsip.Survey(0, x, np.minimum(x / 0.5, 19.4 + x / 2))
+    >>> fsip.assign_layers(survey).layer
+    array([1, 1, 1, 2, 2, 2, 2, 2])
     """
+    require_instance(survey, Survey, "survey")
     if layers is not None:
         layers = require_whole(layers, "layers", 1, MOST_LAYERS)
     layer = np.where(survey.usable, survey.layer, UNUSED)
@@ -49,7 +65,7 @@ def assign_layers(survey: Survey, *, layers: int | None = None) -> Survey:
         terms = TimeTerms(survey)
         solution = _polished(terms, rough_layers(survey, terms, layers))
         layer[terms.rows] = solution.layer
-        notes += _chosen(solution, layers, open_count, survey.unit)
+        notes += _chosen(solution, layers, open_count)
         notes += _doubts(terms, solution)
     return survey.replace(layer=layer, notes=(*survey.notes, *notes)) if notes else survey
 
@@ -182,14 +198,10 @@ def unusable_picks(survey: Survey) -> Iterator[str]:
         yield f"set aside {dropped.sum():,} of {len(survey):,} picks: {', '.join(counts)}"
 
 
-def _chosen(solution: Solution, asked: int | None, assigned: int, unit: str) -> Iterator[str]:
+def _chosen(solution: Solution, asked: int | None, assigned: int) -> Iterator[str]:
     count = len(solution.velocity)
-    speeds = ", ".join(f"{float(f'{v:.2g}'):.6g}" if np.isfinite(v) else "unknown" for v in solution.velocity)
-    advice = "" if asked else "; --layers sets their number"
-    yield (
-        f"assigned {counted(assigned, 'pick')} automatically to {counted(count, 'layer')} "
-        f"of about {speeds} {unit}/s{advice}"
-    )
+    advice = "" if asked else "; `layers` sets their number"
+    yield f"assigned {counted(assigned, 'pick')} automatically to {counted(count, 'layer')}{advice}"
     if asked and count < asked:
         yield f"asked for {asked} layers, but the picks support only {count} with velocities that increase downward"
     if asked and count > asked:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fsip.core.arrays import Flags, Floats, Ints
+from fsip.core.arrays import Flags, Floats, Ints, require_instance
 from fsip.core.errors import counted
 from fsip.core.groups import group_extremes, group_index, group_medians
 from fsip.core.result import Picks, Result
@@ -13,6 +13,7 @@ from fsip.core.survey import UNASSIGNED, Survey
 from fsip.methods.geometry import outward_by_branch
 from fsip.methods.picks.assignment import assign_layers
 from fsip.methods.picks.reciprocity import FEWEST_PAIRS, pick_error_ms, reciprocal_pairs, robust_sigma
+from fsip.methods.picks.sense import sense_checked
 from fsip.methods.picks.time_terms import TimeTerms
 from fsip.methods.picks.trigger_errors import error_without_shifts, trigger_errors
 
@@ -21,8 +22,35 @@ _OUTLIER_SIGMAS = 5
 _LEAST_OUTLIER = 0.05  # of the median time
 
 
+@sense_checked(refuse=False)
 def check_picks(survey: Survey, *, layers: int | None = None) -> Result:
-    """Assign layers and check the picks. Nothing is changed or removed: the findings are warnings and details."""
+    """Assign layers, and check coverage, reciprocal times, trigger errors and outliers. No time is changed.
+
+    Parameters
+    ----------
+    survey : Survey
+        The picks. Layer numbers already in it are kept.
+    layers : int, optional
+        How many layers to find, the top one included. By default, as many as the picks clearly show.
+
+    Returns
+    -------
+    Result
+        The findings are its `warnings`. Its `picks` have a layer and, for an outlier, ``extras["outlier_ms"]``.
+        `details` has tables of the shots, geophones, layers and reciprocal times, and ``pick_error_ms``.
+
+    Examples
+    --------
+    One pick of three shots is 8 ms late:
+
+    >>> shot_x, x = np.repeat([-2, 46, 94], 24), np.tile(np.arange(0, 96, 4), 3)
+    >>> time_ms = np.minimum(abs(x - shot_x) / 0.5, 19.4 + abs(x - shot_x) / 2)
+    >>> time_ms[15] += 8
+    >>> result = fsip.check_picks(fsip.Survey(shot_x, x, time_ms))
+    >>> np.flatnonzero(result.picks.extras["outlier_ms"] > 0)
+    array([15])
+    """
+    require_instance(survey, Survey, "survey")
     assigned = assign_layers(survey, layers=layers)
     velocity, computed = _time_term_fit(assigned)
     used = assigned.usable
