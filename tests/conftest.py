@@ -1,4 +1,7 @@
 import json
+import os
+import shutil
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +11,7 @@ from hypothesis import settings
 from fsip.cli import main
 from fsip.verify.reproduce import STUDIES, reproduce
 
+os.environ["MPLBACKEND"] = "agg"
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 
@@ -26,6 +30,13 @@ class Run:
         return json.loads(self.out)
 
 
+@pytest.fixture(autouse=True)
+def _no_figure_left_open():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
+
+
 @pytest.fixture
 def cli(capsys):
     """Run the command line in this process: cli("fit", path, "--json", "-")."""
@@ -37,10 +48,13 @@ def cli(capsys):
     return run
 
 
-@pytest.fixture
-def data():
-    """Inputs whose answers were worked out by an independent solver."""
-    return ROOT / "tests" / "data"
+@pytest.fixture(scope="session")
+def data(tmp_path_factory):
+    """Inputs whose answers came from an independent solver: tests/data and the reference decks, in one folder."""
+    folder = tmp_path_factory.mktemp("data")
+    for source in (ROOT / "reference_outputs" / "thienprasert", ROOT / "tests" / "data"):
+        shutil.copytree(source, folder, dirs_exist_ok=True)
+    return folder
 
 
 @pytest.fixture

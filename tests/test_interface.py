@@ -32,7 +32,7 @@ def test_options_go_by_keyword_so_that_later_releases_can_add_to_them():
         for parameter in inspect.signature(member).parameters.values()
         if parameter.kind is not parameter.KEYWORD_ONLY and parameter.default is not parameter.empty
     }
-    assert optional_by_position == {"Survey: time_ms", "dip: survey"}
+    assert optional_by_position == {"Survey: time_ms", "dip: survey", "synthetic_picks: survey"}
 
 
 def test_shots_on_the_ground_follow_new_elevations_and_others_stay():

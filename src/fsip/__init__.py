@@ -7,12 +7,18 @@ only for the method it runs.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+__version__ = "0.1.0"  # a test holds it to that of pyproject.toml
+
 _HOMES = {
     "InputError": "core.errors",
     "Layer": "core.model",
     "Model": "core.model",
+    "Picks": "core.result",
     "Result": "core.result",
+    "Stations": "core.result",
     "Survey": "core.survey",
+    "assign_layers": "methods.picks.assignment",
+    "check_picks": "methods.picks.checks",
     "compare": "verify.compare.results",
     "crp": "methods.crp",
     "dip": "methods.pair.dip",
@@ -20,11 +26,15 @@ _HOMES = {
     "fit": "methods.fit",
     "hagiwara": "methods.pair.hagiwara",
     "interpret": "methods.fsip1",
+    "listing": "report",
+    "plot": "report",
     "rays": "methods.rays",
     "read": "formats",
     "read_model": "formats.results.model_file",
     "read_result": "formats.results.result_file",
-    "write": "formats.write",
+    "reproduce": "verify.reproduce",
+    "synthetic_picks": "methods.forward.synthetic",
+    "write": "report.write",
 }
 _MODULES = ("formulas", "legacy", "testing")
 
@@ -32,8 +42,12 @@ __all__ = [
     "InputError",
     "Layer",
     "Model",
+    "Picks",
     "Result",
+    "Stations",
     "Survey",
+    "assign_layers",
+    "check_picks",
     "compare",
     "crp",
     "dip",
@@ -43,10 +57,14 @@ __all__ = [
     "hagiwara",
     "interpret",
     "legacy",
+    "listing",
+    "plot",
     "rays",
     "read",
     "read_model",
     "read_result",
+    "reproduce",
+    "synthetic_picks",
     "testing",
     "write",
 ]
@@ -55,20 +73,25 @@ if TYPE_CHECKING:
     from fsip import formulas, legacy, testing
     from fsip.core.errors import InputError
     from fsip.core.model import Layer, Model
-    from fsip.core.result import Result
+    from fsip.core.result import Picks, Result, Stations
     from fsip.core.survey import Survey
     from fsip.formats import read
     from fsip.formats.results.model_file import read_model
     from fsip.formats.results.result_file import read_result
-    from fsip.formats.write import write
     from fsip.methods.crp import crp
     from fsip.methods.fit import fit
     from fsip.methods.forward import first_arrivals
+    from fsip.methods.forward.synthetic import synthetic_picks
     from fsip.methods.fsip1 import interpret
     from fsip.methods.pair.dip import dip
     from fsip.methods.pair.hagiwara import hagiwara
+    from fsip.methods.picks.assignment import assign_layers
+    from fsip.methods.picks.checks import check_picks
     from fsip.methods.rays import rays
+    from fsip.report import listing, plot
+    from fsip.report.write import write
     from fsip.verify.compare.results import compare
+    from fsip.verify.reproduce import reproduce
 else:
 
     def __getattr__(name: str) -> Any:
@@ -79,4 +102,4 @@ else:
         raise AttributeError(f"module 'fsip' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return list(__all__)
+        return [*__all__, "__version__"]

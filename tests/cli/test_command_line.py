@@ -7,8 +7,7 @@ import pytest
 
 import fsip
 from fsip.cli import COMMANDS
-from fsip.report.pair.figure import hagiwara_figure
-from fsip.report.panels.common import render, section_figure
+from fsip.report.panels.common import render
 from fsip.shipped import shipped_file
 
 DECK = shipped_file("thienprasert", "model1.dat")
@@ -73,7 +72,7 @@ def test_a_screen_shows_each_warning_once(cli, monkeypatch):
 
 
 def test_a_section_states_its_exaggeration():
-    figure = section_figure(fsip.interpret(fsip.read(DECK)), "FSIP1")
+    figure = fsip.plot(fsip.interpret(fsip.read(DECK)))
     Path("s.svg").write_bytes(render(figure, ".svg"))
     panel = figure.axes[-1]
     (left, right), (low, high) = panel.get_xlim(), panel.get_ylim()
@@ -83,4 +82,4 @@ def test_a_section_states_its_exaggeration():
 
 def test_a_pairs_figure_has_the_misfit_of_its_listing():
     result = fsip.hagiwara(fsip.read(shipped_file("thienprasert", "hills.dat")))
-    assert hagiwara_figure(result).get_suptitle().endswith(f"{result.rms_ms:.2f} ms")
+    assert fsip.plot(result).get_suptitle().endswith(f"{result.rms_ms:.2f} ms")

@@ -1,16 +1,20 @@
 """The command line. Each command is a module here with `add_arguments(parser)` and `run(args)`."""
 
+import argparse
 import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+import fsip
 from fsip.cli.parser import Parser
 from fsip.core.errors import InputError
+from fsip.core.flags import flag_for
 
 COMMANDS = {
     "picks": "check, plot and convert picks",
+    "fsip1": "FSIP1: delay times and ray tracing, from a card deck or picks",
     "fit": "the layered model that fits the picks best, with error bars",
     "crp": "Bower's Continuous Refraction Profiling",
     "hagiwara": "Hagiwara's (plus-minus) method, and the GRM",
@@ -52,11 +56,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
-def _dispatch(words: list[str]) -> int:
+def _dispatch(typed: list[str]) -> int:
+    words = list(typed)
     if words[:1] == ["--version"]:
-        from importlib.metadata import version
-
-        print(f"fsip {version('fsip')}")
+        print(f"fsip {fsip.__version__}")
         return 0
     if words[:1] == ["help"] and not os.path.lexists("help"):
         words = [*words[1:2], "--help"]
@@ -67,10 +70,7 @@ def _dispatch(words: list[str]) -> int:
     else:
         _refuse_mistyped_command(words)
         command = import_module("fsip.cli.fsip1")
-        others = "".join(
-            f"\n  fsip {name:<10} {job}" for name, job in (COMMANDS | {"--version": "the version"}).items()
-        )
-        parser = Parser(prog="fsip", description=command.__doc__, epilog=f"other commands, each with --help:{others}")
+        parser = Parser(prog="fsip", usage="fsip COMMAND FILE [flags]", description=_overview())
         words = words or ["--help"]
     command.add_arguments(parser)
     args, unknown = parser.parse_known_intermixed_args(words)
@@ -79,7 +79,24 @@ def _dispatch(words: list[str]) -> int:
     for name in getattr(args, "files", ()):
         if name in COMMANDS and not os.path.lexists(name):
             raise InputError(f"found {name!r} among the files, expected the command first: fsip {name} FILE")
-    return command.run(args)
+    args.command_line = ["fsip", *typed]
+    try:
+        return command.run(args)
+    except InputError as error:
+        raise _blaming_flag(error, parser, args) from None
+
+
+def _overview() -> str:
+    commands = "".join(f"  fsip {name:<10} {job}\n" for name, job in (COMMANDS | {"--version": "the version"}).items())
+    return f"commands, each with --help:\n{commands}\nfsip FILE is short for fsip fsip1 FILE, which takes these."
+
+
+def _blaming_flag(error: InputError, parser: Parser, args: argparse.Namespace) -> InputError:
+    """A message that opens with an argument's name, as in "grazing: found 95", is about its flag, if that was given."""
+    name, colon, rest = error.message.partition(":")
+    if error.line or not colon or not parser.was_given(flag_for(name), args):
+        return error
+    return InputError(f"{flag_for(name)}:{rest}", error.source)
 
 
 def _complaint(word: str) -> str:
@@ -87,9 +104,9 @@ def _complaint(word: str) -> str:
     if not word.startswith("-"):
         return f"found {word!r}, expected no more files or values"
     flag, takers = word.partition("=")[0], []
-    for name in ("fsip1", *COMMANDS):
+    for name in COMMANDS:
         import_module(f"fsip.cli.{name}").add_arguments(parser := Parser())
-        takers += [f"fsip {name if name in COMMANDS else 'FILE'}"] * parser.takes(flag)
+        takers += [f"fsip {name}"] * parser.takes(flag)
     return f"found {flag}, which " + (f"goes only with {', '.join(takers)}" if takers else "is no flag of fsip")
 
 

@@ -7,25 +7,21 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fsip.cli import BAD_INPUT
 from fsip.cli.inputs import input_paths
-from fsip.cli.outputs import FIGURE_TYPES, show
-from fsip.cli.parser import whole
+from fsip.cli.outputs import Answer, Contents, listing_of, output_paths, rendered, show
+from fsip.cli.parser import also_spelled, whole
 from fsip.core.errors import InputError, printable
-from fsip.core.result import Result
-from fsip.formats.whole_files import Pathish, check_targets, save_all
+from fsip.formats.whole_files import FIGURE_ENDINGS, check_targets, save_all
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-InterpretFile = Callable[[str, argparse.Namespace], tuple[Result, Callable[[], str], Callable[[], "Figure"]]]
+InterpretFile = Callable[[str, argparse.Namespace], Answer]
 _SUMMARY = "summary.csv"
-_ENDINGS = (".listing.txt", ".result.json", ".stations.csv", ".png")
-_FILE_ENDINGS = (".json", ".csv", ".txt", ".dat", ".sgt", ".xlsx", *FIGURE_TYPES)
+_ENDINGS = {"listing": ".listing.txt", "json": ".result.json", "csv": ".stations.csv", "plot": ".png"}
+_FILE_ENDINGS = (".json", ".csv", ".txt", ".dat", ".sgt", ".xlsx", *FIGURE_ENDINGS)
 _MOST_JOBS = 61  # Windows allows no more
 
 
@@ -49,8 +45,9 @@ class _Outcome(NamedTuple):
 
 def add_batch_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("many lines")
-    group.add_argument("--out", metavar="DIR", help="save each line's listing, JSON, CSV and figure, and a summary")
+    group.add_argument("--out-dir", metavar="DIR", help="save each line's listing, JSON, CSV and figure, and a summary")
     group.add_argument("--jobs", metavar="N", type=whole(1, _MOST_JOBS), help="lines at a time (default: all cores)")
+    also_spelled(parser, "--out-dir", "--out")
 
 
 def expand_patterns(names: Sequence[str]) -> list[str]:
@@ -60,15 +57,14 @@ def expand_patterns(names: Sequence[str]) -> list[str]:
 
 
 def run_batch(args: argparse.Namespace, interpret_file: InterpretFile) -> int:
-    """Interpret every one of `args.files`, going on past those that fail. Without --out, only the summary is shown."""
-    for flag in ("json", "csv", "plot"):
-        if getattr(args, flag, None) is not None:
-            raise InputError(
-                f"found --{flag} with --out or several files, expected --out DIR alone, which saves it all"
-            )
+    """Interpret every one of `args.files`, going on past those that fail. Without --out-dir, none is saved."""
+    for flag, _ in output_paths(args):
+        raise InputError(
+            f"found {flag} with --out-dir or several files, expected --out-dir DIR alone, which saves it all"
+        )
     paths = list(dict.fromkeys(args.files))
     lines = [_Line(*pair) for pair in zip(paths, _output_names(paths), strict=True)]
-    if args.out is not None:
+    if args.out_dir is not None:
         _prepare_folder(args, lines)
     outcomes = {}
     for outcome in _outcomes(lines, args, interpret_file):
@@ -76,12 +72,12 @@ def run_batch(args: argparse.Namespace, interpret_file: InterpretFile) -> int:
         said = "failed" if outcome.error else "done"
         print(f"[{len(outcomes)}/{len(lines)}] {printable(outcome.file)}: {said}", file=sys.stderr, flush=True)
     rows = [outcomes[path] for path in paths]
-    if args.out is not None:
+    if args.out_dir is not None:
         from fsip.formats.results.result_table import columns_to_csv
 
         columns = dict(zip(_Outcome._fields, map(np.array, zip(*rows, strict=True)), strict=True))
-        save_all({Path(args.out) / _SUMMARY: columns_to_csv(columns)})
-    show(_summary(rows, args.out) + "\n")
+        save_all({Path(args.out_dir) / _SUMMARY: columns_to_csv(columns)})
+    show(_summary(rows, args.out_dir) + "\n")
     return BAD_INPUT if any(row.error for row in rows) else 0
 
 
@@ -109,17 +105,17 @@ def _output_names(paths: Sequence[str]) -> list[str]:
 
 
 def _prepare_folder(args: argparse.Namespace, lines: Sequence[_Line]) -> None:
-    folder = Path(args.out)
+    folder = Path(args.out_dir)
     if folder.suffix.lower() in _FILE_ENDINGS and not os.path.lexists(folder):
         raise InputError(
-            f"found --out {args.out}, expected a folder; --json, --csv and --plot save one file, and "
+            f"found --out-dir {args.out_dir}, expected a folder; --json, --csv and --plot save one file, and "
             "fsip picks FILE --out FILE2 converts picks"
         )
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"cannot be made a folder for the outputs: {error.strerror}", args.out) from None
-    targets = [folder / _SUMMARY, *(folder / (line.name + ending) for line in lines for ending in _ENDINGS)]
+        raise InputError(f"cannot be made a folder for the outputs: {error.strerror}", args.out_dir) from None
+    targets = [folder / _SUMMARY, *(folder / (line.name + ending) for line in lines for ending in _ENDINGS.values())]
     check_targets(targets, [path for line in lines for path in input_paths(line.path, args)])
 
 
@@ -162,27 +158,27 @@ def _in_pool(
 
 def _run_line(line: _Line, args: argparse.Namespace, interpret_file: InterpretFile) -> _Outcome:
     try:
-        result, listing, figure = interpret_file(line.path, args)
-        if args.out is not None:
-            save_all(_outputs(Path(args.out), line.name, result, listing(), figure()))
+        answer = interpret_file(line.path, args)
+        if args.out_dir is not None:
+            save_all(_outputs(args, line.name, answer))
     except InputError as error:
         source = "" if error.source == line.path else error.source
         return _Outcome(line.path, error=str(InputError(error.message, source, error.line, error.columns).with_flags()))
     except Exception as error:  # one line must not cost the others their results
         return _Outcome(line.path, error=f"unexpected {type(error).__name__}: {error}; run this file alone for more")
+    result = answer.result
     stations, layers = result.stations.velocity.shape if result.stations else (None, None)
     picks = len(result.picks.x) if result.picks else None
-    name = "" if args.out is None else line.name
+    name = "" if args.out_dir is None else line.name
     return _Outcome(line.path, name, picks, stations, layers, result.rms_ms, len(result.warnings))
 
 
-def _outputs(folder: Path, name: str, result: Result, listing: str, figure: "Figure") -> dict[Pathish, str | bytes]:
-    from fsip.formats.results.result_file import result_to_json
-    from fsip.formats.results.result_table import result_to_csv
-    from fsip.report.panels.common import render
-
-    contents: tuple[str | bytes, ...] = (listing, result_to_json(result), result_to_csv(result), render(figure, ".png"))
-    return {folder / (name + ending): content for ending, content in zip(_ENDINGS, contents, strict=True)}
+def _outputs(args: argparse.Namespace, name: str, answer: Answer) -> Contents:
+    """What one line's flags would save, and its listing."""
+    paths = {flag: Path(args.out_dir, name + ending) for flag, ending in _ENDINGS.items()}
+    return rendered(argparse.Namespace(**vars(args) | paths), answer) | {
+        paths["listing"]: listing_of(args, answer.result)
+    }
 
 
 def _summary(rows: Sequence[_Outcome], folder: str | None) -> str:
@@ -203,5 +199,5 @@ def _summary(rows: Sequence[_Outcome], folder: str | None) -> str:
     headers = ("file", "picks", "stations", "layers", "misfit, ms", "warnings", "outcome")
     table = tabulate(cells, headers, disable_numparse=True, colalign=("left", *["right"] * 5, "left"))
     failures = [printable(f"{row.file}: {row.error}") for row in rows if row.error]
-    saved = "--out DIR saves their results" if folder is None else f"outputs are in {folder}"
+    saved = "--out-dir DIR saves their results" if folder is None else f"outputs are in {folder}"
     return "\n".join([table, "", *failures, f"{len(rows) - len(failures)} of {len(rows)} lines interpreted; {saved}"])

@@ -5,20 +5,13 @@ two tables, or two listings. The exit status is 0 if they agree and 1 if not.
 """
 
 import argparse
-from typing import TYPE_CHECKING
+from pathlib import Path
 
-import numpy as np
-
-from fsip.cli.outputs import add_output_options, check_outputs, deliver
+from fsip.cli.outputs import Contents, add_file_options, check_outputs, send
 from fsip.cli.parser import not_negative, whole
-from fsip.core.result import Result
-from fsip.formats.results.result_table import columns_to_csv
+from fsip.formats.results.result_file import result_to_json
+from fsip.formats.results.result_table import render_table
 from fsip.verify.compare.results import ATOL, MOST_LAST_DIGITS, RTOL, compare
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_SAVED = ("stage", "agrees", "compared", "beyond", "missing", "size", "x", "where", "problem")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=whole(0, MOST_LAST_DIGITS),
         help="for listings: a number's last printed digit may differ by this much (default: 0)",
     )
-    add_output_options(parser, "the table of stages")
+    add_file_options(parser, "the table of stages")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -56,28 +49,17 @@ def run(args: argparse.Namespace) -> int:
         last_digit=args.last_digit,
         names=inputs,
     )
-    rows = [{key: getattr(check, key) for key in _SAVED} for check in comparison.checks]
-    details = {
-        "files": inputs,
-        "agrees": comparison.agrees,
-        "first": next((row for row in rows if not row["agrees"]), None),
-        "checks": rows,
-        "notes": comparison.notes,
-    }
-
-    def figure() -> "Figure":
+    contents: Contents = {}
+    if args.json is not None:
+        contents[args.json] = result_to_json(comparison.as_result())
+    if args.csv is not None:
+        contents[args.csv] = render_table(comparison.to_dict(), args.csv)
+    if args.plot is not None:
+        from fsip.report.panels.common import render
         from fsip.verify.compare.figure import comparison_figure
 
-        return comparison_figure(comparison)
-
-    deliver(
-        args,
-        Result("compare", comparison.unit, details=details),
-        inputs,
-        listing=lambda: f"{comparison}\n",
-        figure=figure,
-        table=lambda: columns_to_csv({key: np.array([row[key] for row in rows]) for key in _SAVED}),
-    )
+        contents[args.plot] = render(comparison_figure(comparison), Path(args.plot).suffix)
+    send(contents, lambda: f"{comparison}\n", inputs)
     return int(not comparison.agrees)
 
 

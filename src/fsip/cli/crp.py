@@ -6,13 +6,13 @@ spaced stations, or the file of times that his program read (unit 15).
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from fsip.cli.crp_prompts import Interview
-from fsip.cli.inputs import add_input_options, input_paths, read_survey, titled
-from fsip.cli.outputs import add_output_options, check_outputs, deliver
-from fsip.cli.parser import number, numbers, positive, whole
+from fsip.cli.inputs import add_input_options, input_paths, read_survey
+from fsip.cli.outputs import Answer, Contents, add_output_options, check_outputs, deliver
+from fsip.cli.parser import also_spelled, number, numbers, positive, whole
 from fsip.core.errors import InputError
+from fsip.core.flags import flag_for
 from fsip.core.survey import MOST_LAYERS, Survey
 from fsip.formats.picks import unit15
 from fsip.formats.picks.options import Options
@@ -20,12 +20,8 @@ from fsip.formats.picks.topography import with_topography
 from fsip.formats.text.sheet import read_sheet
 from fsip.methods.crp import crp
 from fsip.methods.crp.window import BOWERS_WINDOWS, PHANTOM, WIDEST, WindowLike
-from fsip.report.crp.listing import crp_listing
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_LAYOUT_FLAGS = ("shots", "channels", "spacing")
+_LAYOUT_FLAGS = ("shot_count", "channels", "spacing")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -62,16 +58,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the 1989 program").add_argument
     add("--legacy", action="store_true", help="compute as Bower's program does, defects included")
     add(
-        "--shots",
+        "--shot-count",
         metavar="N",
         type=whole(1, WIDEST),
-        help="read FILE as unit 15, with this many shots (for two shots' x, see --pair)",
+        help="read FILE as unit 15, with this many shots",
     )
     add("--channels", metavar="N", type=whole(1, WIDEST), help="unit 15: the times after each shot's 0")
     add("--spacing", metavar="D", type=positive, help="unit 15: the distance between stations")
     add("--first-station", metavar="X", type=number, help="unit 15: x of the first shot (default: 0)")
     add("--prompts", action="store_true", help="ask its questions, and read the answers from standard input")
     add("--tables", metavar="DIR", help="with --legacy, save its tables there as fort.20, fort.21 and fort.22")
+    also_spelled(parser, "--shot-count", "--shots")
     add_input_options(parser)
     add_output_options(parser)
 
@@ -92,21 +89,8 @@ def run(args: argparse.Namespace) -> int:
         pair=args.pair,
     )
     tables = unit15.render_tables(result.tables) if args.tables else {}
-    shown = titled(result, path)
-
-    def figure() -> "Figure":
-        from fsip.report.crp.figure import crp_figure, pair_figure
-
-        return pair_figure(shown) if args.pair else crp_figure(shown)
-
-    return deliver(
-        args,
-        result,
-        inputs,
-        listing=lambda: crp_listing(shown),
-        figure=figure,
-        more={Path(args.tables, name): text for name, text in tables.items()},
-    )
+    files: Contents = {Path(args.tables, name): text for name, text in tables.items()}
+    return deliver(args, Answer(result, files=files), inputs)
 
 
 def _window(text: str) -> WindowLike:
@@ -116,7 +100,7 @@ def _window(text: str) -> WindowLike:
 
 
 def _check_flags(args: argparse.Namespace) -> None:
-    layout = [f"--{name}" for name in _LAYOUT_FLAGS if getattr(args, name)]
+    layout = [flag_for(name) for name in _LAYOUT_FLAGS if getattr(args, name)]
     if args.prompts and (asked := layout + ["--window"] * bool(args.window) + ["--layers"] * bool(args.layers)):
         raise InputError(f"found {asked[0]} with --prompts, which asks for it; expected one or the other")
     if not args.prompts:
@@ -124,19 +108,21 @@ def _check_flags(args: argparse.Namespace) -> None:
             raise InputError("found no FILE, expected one, or --prompts (see fsip crp --help)")
         if (layout or args.first_station is not None) and len(layout) < len(_LAYOUT_FLAGS):
             found = " and ".join(layout) or "--first-station"
-            raise InputError(f"found only {found}, expected --shots, --channels and --spacing for a unit 15 file")
+            raise InputError(f"found only {found}, expected --shot-count, --channels and --spacing for a unit 15 file")
     if args.tables and not args.legacy:
         raise InputError("found --tables without --legacy, expected both; --csv saves the corrected table")
 
 
 def _read(path: str, args: argparse.Namespace) -> Survey:
-    if args.shots:
-        return _read_unit15(path, args, unit15.Layout(args.shots, args.channels, args.spacing, args.first_station or 0))
+    if args.shot_count:
+        return _read_unit15(
+            path, args, unit15.Layout(args.shot_count, args.channels, args.spacing, args.first_station or 0)
+        )
     try:
         return read_survey(path, args)
     except InputError:
         if Path(path).is_file() and unit15.recognise(read_sheet(path)):
-            message = "found one number a line, as on unit 15; expected --shots, --channels and --spacing with it"
+            message = "found one number a line, as on unit 15; expected --shot-count, --channels and --spacing with it"
             raise InputError(message, path) from None
         raise
 

@@ -6,21 +6,13 @@ Give FILE, or else what you read from a graph:
 
 import argparse
 import math
-from dataclasses import replace
-from typing import TYPE_CHECKING
 
-from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
-from fsip.cli.outputs import add_output_options, check_outputs, deliver
+from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey
+from fsip.cli.outputs import Answer, add_output_options, check_outputs, deliver
 from fsip.cli.parser import also_spelled, not_negative, number, numbers, positive, whole
 from fsip.core.errors import InputError
 from fsip.core.survey import MOST_LAYERS
 from fsip.methods.pair.dip import dip
-from fsip.report.pair.dip_listing import dip_listing
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_SHORTEST_INTERCEPT_MS = 0.5  # a few centimetres of soil
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -63,17 +55,7 @@ def run(args: argparse.Namespace) -> int:
         length=args.length,
         unit=None if args.file else args.unit,
     )
-    if args.file is None and 0 < max(args.down[1], args.up[1]) < _SHORTEST_INTERCEPT_MS:
-        slip = "the intercept times were read as milliseconds; if they are seconds, multiply them by 1000"
-        result = replace(result, warnings=(*result.warnings, slip))
-    shown = titled(result, args.file)
-
-    def figure() -> "Figure":
-        from fsip.report.pair.figure import dip_figure
-
-        return dip_figure(shown)
-
-    return deliver(args, result, inputs, listing=lambda: dip_listing(shown), figure=figure)
+    return deliver(args, Answer(result), inputs)
 
 
 def _line(text: str) -> tuple[float, float]:

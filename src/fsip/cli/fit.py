@@ -7,20 +7,16 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
-from typing import TYPE_CHECKING
 
 from fsip.cli.batch import add_batch_options, expand_patterns, run_batch
-from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
-from fsip.cli.outputs import add_output_options, check_outputs, deliver, warn
+from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey
+from fsip.cli.outputs import Answer, add_output_options, check_outputs, deliver, output_paths, warn
 from fsip.cli.parser import numbers, positive, whole
 from fsip.core.errors import InputError
-from fsip.core.result import Result, Stations
+from fsip.core.result import Result
 from fsip.core.survey import Survey
 from fsip.formats.results.model_file import read_model
 from fsip.methods.fit import MOST_LAYERS, fit
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _PATIENCE_SECONDS = 2.0
 
@@ -55,22 +51,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.overlay_fsip1 and args.plot is None and args.out is None:
-        raise InputError("found --overlay-fsip1 with no figure to draw it in, expected --plot or --out too")
+    if args.overlay_fsip1 and not output_paths(args) and args.out_dir is None:
+        raise InputError("found --overlay-fsip1 with no figure to draw it in, expected --plot or --out-dir too")
     args.files = expand_patterns(args.files)
-    if len(args.files) > 1 or args.out is not None:
+    if len(args.files) > 1 or args.out_dir is not None:
         return run_batch(args, fit_file)
     inputs = input_paths(args.files[0], args)
     check_outputs(args, inputs)
     with _progress() as progress:
-        result, listing, figure = fit_file(args.files[0], args, progress)
-    return deliver(args, result, inputs, listing=listing, figure=figure)
+        answer = fit_file(args.files[0], args, progress)
+    return deliver(args, answer, inputs)
 
 
-def fit_file(
-    path: str, args: argparse.Namespace, progress: Callable[[str], None] | None = None
-) -> tuple[Result, Callable[[], str], Callable[[], "Figure"]]:
-    """One line's result, and the means to make its listing and its figure."""
+def fit_file(path: str, args: argparse.Namespace, progress: Callable[[str], None] | None = None) -> Answer:
     survey = read_survey(path, args)
     result = fit(
         survey,
@@ -83,18 +76,7 @@ def fit_file(
         boreholes=args.borehole or (),
         progress=progress,
     )
-
-    def listing() -> str:
-        from fsip.report.fit.listing import fit_listing
-
-        return fit_listing(titled(result, path))
-
-    def figure() -> "Figure":
-        from fsip.report.fit.figure import fit_figure
-
-        return fit_figure(titled(result, path), _fsip1_section(survey) if args.overlay_fsip1 else None)
-
-    return result, listing, figure
+    return Answer(result, overlay=_fsip1_section(survey) if args.overlay_fsip1 else None)
 
 
 def _held_velocities(args: argparse.Namespace) -> dict[int, float]:
@@ -105,11 +87,11 @@ def _held_velocities(args: argparse.Namespace) -> dict[int, float]:
     return held
 
 
-def _fsip1_section(survey: Survey) -> Stations | None:
+def _fsip1_section(survey: Survey) -> Result | None:
     from fsip.methods.fsip1 import LAST_EXIT, interpret
 
     try:
-        return interpret(survey, exit=LAST_EXIT).stations
+        return interpret(survey, exit=LAST_EXIT)
     except InputError as error:
         warn([f"FSIP1 gives no section to overlay: {error.message}"])
         return None

@@ -5,34 +5,25 @@ those given.
 import argparse
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
-
-import numpy as np
 
 from fsip import formats
-from fsip.cli.inputs import add_input_options, input_paths, read_survey, titled
-from fsip.cli.outputs import PICK_ENDINGS, add_output_options, check_outputs, deliver
-from fsip.cli.parser import not_negative, number, positive, whole
-from fsip.core.arrays import Floats
+from fsip.cli.inputs import add_input_options, input_paths, read_survey
+from fsip.cli.outputs import PICK_ENDINGS, Answer, Contents, add_output_options, check_outputs, deliver, output_paths
+from fsip.cli.parser import not_negative, positions, positive, whole
 from fsip.core.errors import InputError
 from fsip.core.model import Model
-from fsip.core.survey import MOST_PICKS, Survey
+from fsip.core.survey import Survey
 from fsip.formats.results.model_file import read_model, stated_unit
-from fsip.formats.results.result_table import picks_to_csv
 from fsip.methods.forward import first_arrivals
-from fsip.methods.forward.synthetic import lay_out, synthetic_picks
-from fsip.report.forward.listing import forward_listing
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from fsip.methods.forward.synthetic import FINEST_STEP_MS, LARGEST_SEED, as_picked, lay_out
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help="a model file, or a result file")
     where = parser.add_argument_group("geometry", "either --like, or --shots and --geophones")
     where.add_argument("--like", metavar="FILE", help="a deck or pick file; its times, if any, are compared")
-    where.add_argument("--shots", metavar="X,...", type=_positions, help="positions, or ranges as FIRST:LAST:STEP")
-    where.add_argument("--geophones", metavar="X,...", type=_positions, help="likewise, such as 0:115:5")
+    where.add_argument("--shots", metavar="X,...", type=positions, help="positions, or ranges as FIRST:LAST:STEP")
+    where.add_argument("--geophones", metavar="X,...", type=positions, help="likewise, such as 0:115:5")
     where.add_argument("--shot-depth", metavar="D", type=not_negative, help="depth of every charge (default: 0)")
     where.add_argument("--max-offset", metavar="D", type=positive, help="record only this far: a roll-along line")
     made = parser.add_argument_group("synthetic picks")
@@ -40,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     made.add_argument(
         "--noise", metavar="MS", type=not_negative, default=0.0, help="add Gaussian noise of this standard deviation"
     )
-    made.add_argument("--seed", metavar="N", type=whole(0, 2**32), default=0, help="of the noise (default: 0)")
+    made.add_argument("--seed", metavar="N", type=whole(0, LARGEST_SEED), default=0, help="of the noise (default: 0)")
     made.add_argument("--round", metavar="MS", type=_step, help="round the times to this step")
     add_input_options(parser)
     add_output_options(parser, "the times")
@@ -53,34 +44,19 @@ def run(args: argparse.Namespace) -> int:
     model = read_model(args.model)
     survey = _survey(model, args)
     try:
-        result = first_arrivals(model, survey, paths=args.json is not None or args.plot is not None)
+        result = first_arrivals(model, survey, paths=any(flag != "--csv" for flag, _ in output_paths(args)))
     except InputError as error:
         raise error.within(args.model) from None
     assert result.picks is not None
 
-    saved = {}
-    made = synthetic_picks(survey, result, noise_ms=args.noise, seed=args.seed, step_ms=args.round)
+    saved: Contents = {}
+    made = as_picked(survey, result, args.noise, args.seed, args.round)
     if args.noise or args.round:
         result = replace(result, picks=replace(result.picks, time_ms=made.time_ms))
     if kind is not None:
         saved[args.out], losses = formats.render_survey(made, kind)
         result = replace(result, warnings=(*result.warnings, *losses))
-    shown = titled(result, args.like)
-
-    def figure() -> "Figure":
-        from fsip.report.forward.figure import forward_figure
-
-        return forward_figure(shown)
-
-    return deliver(
-        args,
-        result,
-        inputs,
-        listing=lambda: forward_listing(shown),
-        figure=figure,
-        table=lambda: picks_to_csv(result),
-        more=saved,
-    )
+    return deliver(args, Answer(result, table=result.picks, files=saved), inputs)
 
 
 def _survey(model: Model, args: argparse.Namespace) -> Survey:
@@ -98,20 +74,6 @@ def _survey(model: Model, args: argparse.Namespace) -> Survey:
 
 
 def _step(text: str) -> float:
-    if (step := positive(text)) < 1e-9:
+    if (step := positive(text)) < FINEST_STEP_MS:
         raise argparse.ArgumentTypeError(f"found {text!r}, expected a step of at least 1e-9")
     return step
-
-
-def _positions(text: str) -> Floats:
-    positions = []
-    for part in text.split(","):
-        values = list(map(number, part.split(":")))
-        if len(values) == 1:
-            values += [values[0], 1.0]
-        if len(values) != 3 or values[2] <= 0 or not 0 <= (values[1] - values[0]) / values[2] < MOST_PICKS:
-            expected = f"a position, or FIRST:LAST:STEP going up in fewer than {MOST_PICKS:,} steps"
-            raise argparse.ArgumentTypeError(f"found {part!r}, expected {expected}")
-        first, last, step = values
-        positions.append(np.round(first + step * np.arange(int((last - first) / step + 1e-9) + 1), 9))
-    return np.concatenate(positions)

@@ -1,24 +1,17 @@
 """Interpret a seismic refraction line with FSIP1: velocities, delay times, ray
 tracing, and a depth section. Picks with no layer get one automatically, and
-flags override a deck's cards. The other methods are listed at the end.
+flags override a deck's cards.
 """
 
 import argparse
-from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from fsip.cli.batch import add_batch_options, expand_patterns, run_batch
-from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
-from fsip.cli.outputs import add_output_options, check_outputs, deliver
+from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey
+from fsip.cli.outputs import Answer, add_output_options, check_outputs, deliver
 from fsip.cli.parser import positive, whole
-from fsip.core.result import Result
 from fsip.core.survey import MOST_LAYERS
 from fsip.methods.fsip1 import LAST_EXIT, interpret
 from fsip.methods.fsip1.refusals import CardError
-from fsip.report.fsip1.listing import fsip1_listing
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,27 +38,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     args.files = expand_patterns(args.files)
-    if len(args.files) > 1 or args.out is not None:
+    if len(args.files) > 1 or args.out_dir is not None:
         return run_batch(args, interpret_file)
     inputs = input_paths(args.files[0], args)
     check_outputs(args, inputs)
-    result, listing, figure = interpret_file(args.files[0], args)
-    return deliver(args, result, inputs, listing=listing, figure=figure)
+    return deliver(args, interpret_file(args.files[0], args), inputs)
 
 
-def interpret_file(path: str, args: argparse.Namespace) -> tuple[Result, Callable[[], str], Callable[[], "Figure"]]:
-    """One line's result, and the means to make its listing and its figure."""
+def interpret_file(path: str, args: argparse.Namespace) -> Answer:
     survey = read_survey(path, args)
     try:
-        result = interpret(survey, exit=args.exit, layers=args.layers, v1=args.v1)
+        return Answer(interpret(survey, exit=args.exit, layers=args.layers, v1=args.v1))
     except CardError as error:
         from fsip.formats.deck.echo import with_card_shown
 
         raise with_card_shown(error, error.kind, error.field) from None
-
-    def figure() -> "Figure":
-        from fsip.report.fsip1.figure import fsip1_figure
-
-        return fsip1_figure(titled(result, path))
-
-    return result, lambda: fsip1_listing(survey, titled(result, path), fill=args.fill), figure

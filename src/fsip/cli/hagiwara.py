@@ -3,16 +3,12 @@ reversed pair of shots. With --xy it is Palmer's generalized reciprocal method.
 """
 
 import argparse
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
-from fsip.cli.outputs import add_output_options, check_outputs, deliver
+from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey
+from fsip.cli.outputs import Answer, add_output_options, check_outputs, deliver
 from fsip.cli.parser import also_spelled, not_negative, number, numbers, positive, whole
 from fsip.methods.pair.hagiwara import hagiwara
-from fsip.report.pair.hagiwara_listing import hagiwara_listing
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -72,14 +68,7 @@ def run(args: argparse.Namespace) -> int:
         weathering_velocity=args.weathering[0],
         weathering_thickness=args.weathering[1],
     )
-    shown = titled(result, args.file)
-
-    def figure() -> "Figure":
-        from fsip.report.pair.figure import hagiwara_figure
-
-        return hagiwara_figure(shown)
-
-    return deliver(args, result, inputs, listing=lambda: hagiwara_listing(shown), figure=figure)
+    return deliver(args, Answer(result), inputs)
 
 
 def _xy(text: str) -> float | Literal["auto"]:

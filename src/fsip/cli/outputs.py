@@ -3,74 +3,118 @@
 import argparse
 import os
 import sys
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+import fsip
 from fsip.core.errors import InputError, printable
 from fsip.core.flags import with_flags
-from fsip.core.result import Result
-from fsip.formats.whole_files import Pathish, check_targets, save_all
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from fsip.core.result import Picks, Result
+from fsip.formats.whole_files import FIGURE_ENDINGS, TABLE_ENDINGS, Pathish, check_targets, ending_of, save_all
 
 STANDARD_OUTPUT = "-"
-FIGURE_TYPES = (".png", ".svg", ".pdf")
 PICK_ENDINGS = "the ending gives the format: .dat (a deck), .csv, .tsv, .xlsx or .sgt"
+_NO_FORMAT = (".txt", ".out", ".tmp")  # endings that promise nothing but text
+Contents = dict[Pathish, str | bytes]
 
 
-def add_output_options(parser: argparse.ArgumentParser, table: str | None = "the station table") -> None:
-    """Add --json, --plot and, if there is a `table`, --csv."""
+@dataclass(frozen=True)
+class Answer:
+    """What a command found for one line."""
+
+    result: Result
+    overlay: Result | None = None  # to draw over its section
+    table: Picks | None = None  # for --csv, in place of the stations
+    files: Mapping[Pathish, str | bytes] = field(default_factory=dict)  # that the command's own flags ask for
+
+
+def add_output_options(parser: argparse.ArgumentParser, table: str = "the station table") -> None:
+    """The flags of a command that gives a Result."""
+    group = add_file_options(parser, table)
+    group.add_argument("--brief", action="store_true", help="print only the answer, on one screen")
+
+
+def add_file_options(parser: argparse.ArgumentParser, table: str) -> argparse._ArgumentGroup:
+    """--json, --csv and --plot."""
     group = parser.add_argument_group("output")
-    group.add_argument("--json", metavar="PATH", help="save the result as JSON; - prints it in place of the listing")
-    if table:
-        group.add_argument("--csv", metavar="PATH", help=f"save {table} as CSV; - prints it in place of the listing")
-    group.add_argument("--plot", metavar="PATH", type=figure_path, help="save the figure as .png, .svg or .pdf")
+    add, printed = group.add_argument, "- prints it in place of the listing"
+    add("--json", metavar="PATH", type=text_path(".json"), help=f"save the result as JSON; {printed}")
+    add("--csv", metavar="PATH", type=text_path(*TABLE_ENDINGS), help=f"save {table} as .csv, .tsv or .xlsx; {printed}")
+    add("--plot", metavar="PATH", type=path_ending(*FIGURE_ENDINGS), help="save the figure as .png, .svg or .pdf")
+    return group
 
 
-def figure_path(text: str) -> str:
-    if Path(text).suffix.lower() not in FIGURE_TYPES:
-        raise argparse.ArgumentTypeError(f"found {text!r}, expected a name ending in .png, .svg or .pdf")
-    return text
+def path_ending(*endings: str) -> Callable[[str], str]:
+    def check(text: str) -> str:
+        try:
+            ending_of(text, endings)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(error.message) from None
+        return text
+
+    return check
+
+
+def text_path(*endings: str) -> Callable[[str], str]:
+    """A name that promises no format, such as a pipe's or line.1, gets that of the first ending."""
+
+    def check(text: str) -> str:
+        ending = Path(text).suffix.lower()
+        return path_ending(*endings)(text) if ending[1:2].isalpha() and ending not in _NO_FORMAT else text
+
+    return check
+
+
+def output_paths(args: argparse.Namespace) -> list[tuple[str, str]]:
+    """Each shared flag that names a file to write, with that file."""
+    return [(f"--{name}", path) for name in ("json", "csv", "plot") if (path := getattr(args, name)) is not None]
 
 
 def check_outputs(args: argparse.Namespace, inputs: Iterable[Pathish], more: Iterable[Pathish | None] = ()) -> None:
     """Refuse bad output paths now, before the work is done."""
-    targets = [path for path in (args.json, getattr(args, "csv", None), args.plot, *more) if path is not None]
+    targets = [*(path for _, path in output_paths(args)), *(path for path in more if path is not None)]
     if targets.count(STANDARD_OUTPUT) > 1:
         raise InputError("found - for two outputs, expected at most one on standard output")
+    if STANDARD_OUTPUT in targets and getattr(args, "brief", False):
+        raise InputError("found --brief and - for an output, expected at most one on standard output")
     check_targets([path for path in targets if path != STANDARD_OUTPUT], inputs)
 
 
-def deliver(
-    args: argparse.Namespace,
-    result: Result,
-    inputs: Iterable[Pathish],
-    *,
-    listing: Callable[[], str],
-    figure: Callable[[], "Figure"],
-    table: Callable[[], str] | None = None,
-    more: Mapping[Pathish, str | bytes] | None = None,
-) -> int:
-    """Save what the flags ask for, and `more`, all or none; then print the listing and the warnings."""
-    inputs = list(inputs)
-    check_outputs(args, inputs, more or ())
-    contents = dict(more or {})
-    result = replace(result, warnings=tuple(map(with_flags, result.warnings)))
+def deliver(args: argparse.Namespace, answer: Answer, inputs: Sequence[Pathish]) -> int:
+    """Save what the flags ask for, all or none; then print the listing and the warnings."""
+    check_outputs(args, inputs, answer.files)
+    send(rendered(args, answer), lambda: listing_of(args, answer.result), inputs, answer.result.warnings)
+    return 0
+
+
+def listing_of(args: argparse.Namespace, result: Result) -> str:
+    return fsip.listing(result, brief=args.brief, fill=getattr(args, "fill", False))
+
+
+def rendered(args: argparse.Namespace, answer: Answer) -> Contents:
+    """The content of each file that the flags ask for."""
+    contents = dict(answer.files)
+    if not output_paths(args):
+        return contents
+    from fsip.formats.results.result_file import columns_of, result_to_json
+    from fsip.formats.results.result_table import render_table, table_of
+    from fsip.report.write import render_figure
+
+    result = replace(answer.result, warnings=tuple(map(with_flags, answer.result.warnings)))
     if args.json is not None:
-        from fsip.formats.results.result_file import result_to_json
-
         contents[args.json] = result_to_json(result)
-    if getattr(args, "csv", None) is not None:
-        from fsip.formats.results.result_table import result_to_csv
-
-        contents[args.csv] = table() if table else result_to_csv(result)
+    if args.csv is not None:
+        contents[args.csv] = render_table(columns_of(answer.table or table_of(result)), args.csv)
     if args.plot is not None:
-        from fsip.report.panels.common import render
+        contents[args.plot] = render_figure(result, args.plot, answer.overlay)
+    return contents
 
-        contents[args.plot] = render(figure(), Path(args.plot).suffix)
+
+def send(
+    contents: Contents, listing: Callable[[], str], inputs: Sequence[Pathish], warnings: Sequence[str] = ()
+) -> None:
+    """Save the files, and print the one named -, or else the listing."""
     listed = STANDARD_OUTPUT not in contents
     printed = listing() if listed else contents.pop(STANDARD_OUTPUT)
     save_all(contents, inputs)
@@ -79,8 +123,7 @@ def deliver(
     finally:
         # A listing ends with them, and a screen need not show them twice. Through `head`, they matter as much.
         if not (listed and sys.stdout.isatty() and sys.stderr.isatty()):
-            warn(result.warnings)
-    return 0
+            warn(warnings)
 
 
 def show(text: str) -> None:

@@ -19,6 +19,10 @@ class Parser(argparse.ArgumentParser):
     def takes(self, flag: str) -> bool:
         return flag in self._option_string_actions
 
+    def was_given(self, flag: str, args: argparse.Namespace) -> bool:
+        action = self._option_string_actions.get(flag)
+        return action is not None and getattr(args, action.dest, action.default) != action.default
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
 
@@ -69,3 +73,22 @@ def numbers(form: str) -> Callable[[str], tuple[float, ...]]:
         return tuple(map(number, parts))
 
     return convert
+
+
+def positions(text: str) -> list[float]:
+    """Between commas, each a position or a range FIRST:LAST:STEP."""
+    import numpy as np  # not before main() has set its threads
+
+    from fsip.core.survey import MOST_PICKS
+
+    found: list[float] = []
+    for part in text.split(","):
+        values = list(map(number, part.split(":")))
+        if len(values) == 1:
+            values += [values[0], 1.0]
+        if len(values) != 3 or values[2] <= 0 or not 0 <= (values[1] - values[0]) / values[2] < MOST_PICKS - len(found):
+            expected = f"a position, or FIRST:LAST:STEP going up in fewer than {MOST_PICKS:,} steps"
+            raise argparse.ArgumentTypeError(f"found {part!r}, expected {expected}")
+        first, last, step = values
+        found += np.round(first + step * np.arange(int((last - first) / step + 1e-9) + 1), 9).tolist()
+    return found

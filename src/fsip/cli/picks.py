@@ -4,19 +4,14 @@ outliers and layers.
 
 import argparse
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from fsip import formats
-from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey, titled
-from fsip.cli.outputs import PICK_ENDINGS, add_output_options, check_outputs, deliver
+from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey
+from fsip.cli.outputs import PICK_ENDINGS, Answer, Contents, add_output_options, check_outputs, deliver
 from fsip.cli.parser import whole
 from fsip.core.errors import InputError
 from fsip.core.survey import MOST_LAYERS
 from fsip.methods.picks.checks import check_picks
-from fsip.report.picks.listing import picks_listing
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,18 +38,11 @@ def run(args: argparse.Namespace) -> int:
     check_outputs(args, inputs, [args.out])
     survey = read_survey(args.file, args)
     result = check_picks(survey, layers=args.layers)
-    converted = {}
+    converted: Contents = {}
     if kind is not None:
         assert result.picks is not None
         if args.assign or args.layers:
             survey = survey.replace(layer=result.picks.layer)
         converted[args.out], losses = formats.render_survey(survey, kind)
         result = replace(result, warnings=tuple(dict.fromkeys([*result.warnings, *losses])))
-    shown = titled(result, args.file)
-
-    def figure() -> "Figure":
-        from fsip.report.picks.figure import picks_figure
-
-        return picks_figure(shown)
-
-    return deliver(args, result, inputs, listing=lambda: picks_listing(shown), figure=figure, more=converted)
+    return deliver(args, Answer(result, files=converted), inputs)

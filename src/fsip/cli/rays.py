@@ -9,20 +9,14 @@ time-distance curves.
 import argparse
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from fsip.cli import parser as kinds
-from fsip.cli.outputs import add_output_options, check_outputs, deliver
+from fsip.cli.outputs import Answer, add_output_options, check_outputs, deliver
 from fsip.core.errors import InputError
-from fsip.core.result import Result
 from fsip.core.survey import UNITS
 from fsip.formats.results.model_file import read_model, stated_unit
 from fsip.methods.rays import rays
 from fsip.methods.rays.tracing import PROGRAMS
-from fsip.report.rays.listing import rays_listing
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _SETTINGS = ("shot_x", "shot_depth", "detectors", "step", "head_step", "grazing", "criterion", "search", "unit")
 
@@ -37,19 +31,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="one of those above; repeat it to overlay (default: all three)",
     )
-    add("--shot", dest="shot_x", type=kinds.number, metavar="X", help="the shot's x (default: the first detector)")
+    add("--shot-x", type=kinds.number, metavar="X", help="the shot's x (default: the first geophone)")
     add("--shot-depth", type=kinds.number, metavar="D", help="its depth below the ground (default: 0)")
     add(
-        "--detectors",
-        type=kinds.numbers("X1,X2"),
-        metavar="X1,X2",
-        help="the x of the first and last geophone (default: the model's ends)",
+        "--geophones",
+        dest="detectors",
+        type=_first_and_last,
+        metavar="X,...",
+        help="positions, or FIRST:LAST:STEP; rays are kept from the first to the last (default: the model's ends)",
     )
     add(
         "--step",
         type=kinds.positive,
         metavar="DX",
-        help="between the rays' aims on boundary 1 (default: 1/120 of the detectors' range; for head waves, 1/1200)",
+        help="between the rays' aims on boundary 1 (default: 1/120 of the geophones' range; for head waves, 1/1200)",
     )
     add("--search", action="store_true", help="find the rays that equal steps miss, which Kunar did not")
     add("--unit", choices=UNITS, help="labels lengths, and converts none (default: a result file's, or m)")
@@ -57,6 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--grazing", type=kinds.positive, metavar="DEG", help="the angle from the normal that starts one (default: 85)")
     add("--criterion", type=kinds.positive, metavar="DEG", help="how far the boundary may bend away (default: 5)")
     add("--head-step", type=kinds.positive, metavar="DX", help="between the rays sent up (default: 1/120 of the range)")
+    kinds.also_spelled(parser, "--shot-x", "--shot")
+    kinds.also_spelled(parser, "--geophones", "--detectors")
     add_output_options(parser, table="the arrivals")
 
 
@@ -69,7 +66,14 @@ def run(args: argparse.Namespace) -> int:
         result = replace(rays(model, program=args.program or PROGRAMS, **settings), title=Path(args.model).name)
     except InputError as error:
         raise error.within(args.model) from None
-    return deliver(args, result, [args.model], listing=lambda: rays_listing(result), figure=lambda: _figure(result))
+    return deliver(args, Answer(result), [args.model])
+
+
+def _first_and_last(text: str) -> tuple[float, float]:
+    positions = kinds.positions(text)
+    if len(positions) < 2:
+        raise argparse.ArgumentTypeError(f"found {text!r}, expected at least the first and the last, as X1,X2")
+    return positions[0], positions[-1]
 
 
 def _programs(text: str) -> list[str]:
@@ -77,9 +81,3 @@ def _programs(text: str) -> list[str]:
     if not set(names) <= set(PROGRAMS):
         raise argparse.ArgumentTypeError(f"found {text!r}, expected {', '.join(PROGRAMS)}, or several between commas")
     return names
-
-
-def _figure(result: Result) -> "Figure":
-    from fsip.report.rays.figure import rays_figure
-
-    return rays_figure(result)

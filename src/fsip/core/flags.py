@@ -15,7 +15,6 @@ _FLAGS = {
     "boreholes": "borehole",
     "contours": "contour",
     "detectors": "geophones",
-    "shot_x": "shot",
     "shots": "pair",
     "tolerances": "tolerance",
     "velocities": "velocity",

@@ -86,6 +86,39 @@ class Model:
                 _refuse_crossing(upper.top, lower.top, number)
         self.__dict__["layers"] = stack
 
+    @classmethod
+    def level(cls, thicknesses: ArrayLike, velocities: ArrayLike, *, elevation: float = 0.0) -> "Model":
+        """Level layers of uniform velocity.
+
+        Parameters
+        ----------
+        thicknesses : array_like
+            Of each layer but the last, from the top.
+        velocities : array_like
+            Of each layer, so one more.
+        elevation : float, optional
+            Of the ground.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> fsip.Model.level([3, 9], [400, 1500, 3500]).depth_at(0).tolist()
+        [3.0, 12.0]
+        """
+        thick, speeds = np.atleast_1d(as_floats(thicknesses, "thicknesses"), as_floats(velocities, "velocities"))
+        if speeds.ndim != 1 or thick.shape != (len(speeds) - 1,):
+            found = f"found {thick.size} thicknesses and {speeds.size} velocities"
+            raise InputError(f"{found}, expected a list of each, with one more velocity for the layer beneath")
+        for value in thick[~((thick >= 0) & (thick <= LARGEST_VALUE))]:
+            raise InputError(f"thicknesses: found {value:g}, expected 0 or more")
+        if (ground := as_floats(elevation, "elevation")).ndim:
+            raise InputError("elevation: found several, expected one number")
+        tops = ground - np.cumsum([0, *thick])
+        return cls(Layer([[0, top]], speed) for top, speed in zip(tops, speeds, strict=True))
+
     def depth_at(self, x: ArrayLike) -> Floats:
         """Vertical depth from the ground: a row for each x, a column for each interface."""
         tops = np.stack([layer.elevation_at(x) for layer in self.layers], axis=-1)

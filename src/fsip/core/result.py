@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -62,6 +63,7 @@ class Result:
     unit: str
     _: KW_ONLY
     title: str = ""
+    source: str = ""  # the name of the file that the picks came from, without its folder
     stations: Stations | None = None
     picks: Picks | None = None
     model: Model | None = None
@@ -90,7 +92,8 @@ class Result:
             }
             stations = replace(stations, extras={**stations.extras, **on_map})
         said = tuple(dict.fromkeys([*survey.notes, *warnings]))
-        return cls(method, survey.unit, title=survey.title, stations=stations, warnings=said, **parts)
+        source = PurePath(survey.source).name
+        return cls(method, survey.unit, title=survey.title, source=source, stations=stations, warnings=said, **parts)
 
     @property
     def rms_ms(self) -> float | None:

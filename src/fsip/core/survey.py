@@ -1,12 +1,13 @@
 """A refraction line's picks and geometry."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from fsip.core.arrays import LARGEST_VALUE, Flags, Floats, Ints, as_floats, frozen
 from fsip.core.cards import Cards
@@ -59,7 +60,7 @@ class Survey:
     spread: Ints
     shot: Ints
     line: Ints
-    extras: Mapping[str, Floats]
+    extras: Mapping[str, NDArray[Any]]
     title: str
     unit: str
     source: str
@@ -111,7 +112,7 @@ class Survey:
         if shot is None:
             shot = group_index(self.spread, self.shot_x, self.shot_y, self.shot_z, self.shot_depth)
         store["shot"] = self._whole(shot, "shot", count, 0, MOST_PICKS)
-        store["extras"] = {name: frozen(self._column(values, name, count)) for name, values in (extras or {}).items()}
+        store["extras"] = {name: self._extra(values, name, count) for name, values in (extras or {}).items()}
 
     def __len__(self) -> int:
         return len(self.x)
@@ -161,8 +162,20 @@ class Survey:
     def _ground_at_shots(self) -> Floats:
         return np.interp(self.shot_x, self.station_x, self.station_z)
 
+    def _extra(self, values: ArrayLike, name: str, count: int) -> NDArray[Any]:
+        """Text and whole numbers, such as each pick's file and channel, stay what they are."""
+        cells = np.asarray(values) if isinstance(values, np.ndarray) else np.array(values, dtype=object)
+        kinds = set(map(type, cells.flat)) if cells.dtype == object else {cells.dtype.type}
+        for kind, members in ((str, (str,)), (np.int64, (int, np.integer))):
+            if all(issubclass(each, members) for each in kinds):
+                with suppress(OverflowError):
+                    return frozen(self._for_each_pick(cells.astype(kind), name, count))
+        return frozen(self._column(values, name, count))
+
     def _column(self, values: ArrayLike, name: str, count: int) -> Floats:
-        array = as_floats(values, name)
+        return self._for_each_pick(as_floats(values, name), name, count)
+
+    def _for_each_pick(self, array: NDArray[Any], name: str, count: int) -> NDArray[Any]:
         if array.shape not in ((), (count,)):
             raise InputError(f"{name}: found shape {array.shape}, expected one value or {count}", self.source)
         return array if array.ndim else np.full(count, array)

@@ -3,13 +3,23 @@
 import errno
 import os
 import stat
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fsip.core.errors import InputError
 
 Pathish = str | os.PathLike[str]
+FIGURE_ENDINGS = (".png", ".svg", ".pdf")
+TABLE_ENDINGS = (".csv", ".tsv", ".xlsx")
+
+
+def ending_of(path: Pathish, expected: Sequence[str]) -> str:
+    """The ending of an output's name, which decides its format."""
+    if (ending := Path(path).suffix.lower()) not in expected:
+        endings = " or ".join(filter(None, [", ".join(expected[:-1]), expected[-1]]))
+        raise InputError(f"found the output {os.fspath(path)!r}, expected a name ending in {endings}")
+    return ending
 
 
 def check_targets(targets: Iterable[Pathish], inputs: Iterable[Pathish] = ()) -> None:

@@ -34,13 +34,10 @@ def test_a_result_is_a_start_and_is_never_overwritten(cli, line, tmp_path):
 
 
 def test_a_saved_result_can_be_drawn_again(cli, line, tmp_path):
-    from fsip.report.fit.figure import fit_figure
-    from fsip.report.fit.listing import fit_listing
-
     run = cli("fit", line, "--json", tmp_path / "fit.json")
     result = fsip.read_result(tmp_path / "fit.json")
-    assert fit_listing(result).splitlines()[1:20] == run.out.splitlines()[1:20]
-    assert len(fit_figure(result).axes) == 3
+    assert fsip.listing(result) == run.out
+    assert len(fsip.plot(result).axes) == 3
 
 
 def test_one_layer(cli, line, tmp_path):

@@ -110,7 +110,7 @@ def gives_a_section(seed):
         return False
     if exit >= 3:
         assert_sound(result)
-    assert max(map(len, fsip1_listing(survey, result).splitlines())) <= 132, seed
+    assert max(map(len, fsip1_listing(result).splitlines())) <= 132, seed
     return exit >= 3
 
 

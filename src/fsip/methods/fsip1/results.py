@@ -9,6 +9,7 @@ from fsip.core.arrays import Floats
 from fsip.core.model import Layer, Model
 from fsip.core.result import Picks, Result, Stations
 from fsip.core.survey import Survey
+from fsip.methods.fsip1.input_echo import input_echo
 from fsip.methods.fsip1.layout import MS_PER_SECOND, Layout
 from fsip.methods.fsip1.solver import Solution
 
@@ -47,6 +48,7 @@ def build_result(survey: Survey, layout: Layout, solution: Solution, cards: Floa
             "velocity_given": cards > 0,
             "shot_of_pick": layout.shot_of_pick,
             "shots": shots,
+            "input": input_echo(survey),
         },
         warnings=[*_deep_charges(shots), *_warnings(survey, solution, picks, cards, exit)],
     )

@@ -17,6 +17,7 @@ from fsip.methods.pair import reversed_pair
 from fsip.methods.pair.reversed_pair import Branch
 from fsip.methods.picks.assignment import assign_layers
 
+_SHORTEST_INTERCEPT_MS = 0.5  # a few centimetres of soil
 _LEVEL = 1e-9  # radians
 _LOOSE_RECIPROCAL = 0.05  # of the reciprocal time
 
@@ -122,6 +123,8 @@ def _from_picks(survey: Survey, v1: float | None, shots: ArrayLike | None) -> Re
 
 def _from_numbers(v1: float, down: _Shot, up: _Shot, length: float | None, unit: str) -> Result:
     warnings = []
+    if 0 < max(down.intercept_ms, up.intercept_ms) < _SHORTEST_INTERCEPT_MS:
+        warnings.append("the intercept times were read as milliseconds; if they are seconds, multiply them by 1000")
     if down.angle < up.angle:
         down, up = up, down
         warnings.append("`down` is the faster of the two, so that shot fires up the dip; the two were exchanged")

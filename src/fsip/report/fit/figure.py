@@ -3,24 +3,29 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 
-from fsip.core.result import Picks, Result, Stations
-from fsip.report.panels.common import INK, add_legend, draw_times, figure_title, layer_colour, new_figure
+from fsip.core.result import Picks, Result
+from fsip.report.panels.common import (
+    INK,
+    draw_times,
+    figure_title,
+    layer_colour,
+)
 from fsip.report.panels.model import draw_model
+from fsip.report.panels.plan import FigurePlan, Panel
 
 _ALERT = "#C1121F"
 
 
-def fit_figure(result: Result, fsip1: Stations | None = None) -> Figure:
-    assert result.picks is not None
-    figure, panels = new_figure(figure_title(result, "Least-squares fit"), (1, 0.4, 1.1))
-    draw_times(panels[0], result.picks)
-    _draw_residuals(panels[1], result.picks)
-    _draw_fitted_section(panels[2], result, fsip1)
-    for panel in panels:
-        add_legend(panel)
-    return figure
+def fit_figure(result: Result) -> FigurePlan:
+    picks = result.picks
+    assert picks is not None
+    panels = {
+        "times": Panel(lambda axes: draw_times(axes, picks)),
+        "residuals": Panel(lambda axes: _draw_residuals(axes, picks), 0.4),
+        "section": Panel(lambda axes: _draw_fitted_section(axes, result), 1.1),
+    }
+    return FigurePlan(figure_title(result, "Least-squares fit"), result.unit, panels)
 
 
 def _draw_residuals(panel: Axes, picks: Picks) -> None:
@@ -38,16 +43,12 @@ def _draw_residuals(panel: Axes, picks: Picks) -> None:
     panel.set_ylabel("Residual (ms)")
 
 
-def _draw_fitted_section(panel: Axes, result: Result, fsip1: Stations | None) -> None:
+def _draw_fitted_section(panel: Axes, result: Result) -> None:
     model, stations, nodes = result.model, result.stations, result.details["nodes"]
     assert model is not None
     assert stations is not None
     rays = [np.asarray(path) for path in result.details["paths"]]
     lowest = min(ray[:, 1].min() for ray in rays)
-    if fsip1 is not None:
-        overlaid = fsip1.elevation[:, None] - fsip1.depth
-        lowest = min(lowest, np.nanmin(overlaid))
-        panel.plot(fsip1.x, overlaid, color=_ALERT, linewidth=1.2, zorder=4)[0].set_label("FSIP1")
     x = np.asarray(nodes["x"])
     draw_model(panel, model, x, result.unit, lowest=lowest)
     panel.add_collection(LineCollection(rays, colors="#555555", linewidths=0.35, alpha=0.3, label="Rays (a sample)"))

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from fsip.core.cards import Cards
 from fsip.report.fsip1.geometry import Geometry
 from fsip.report.printer.pages import Column, Listing
 
@@ -15,6 +14,10 @@ _EXITS = (
     "DELAY TIMES AND TWO PASSES OF RAY TRACING",
     "DELAY TIMES, LAYER 1 CORRECTED, AND THREE PASSES OF RAY TRACING",
 )
+_NOT_SAVED = (
+    "THIS RESULT WAS SAVED BY FSIP 0.1.0, SO IT LACKS THE GEOPHONES' Y AND ELEVATION AS READ, AND A DECK'S NAMES, "
+    "VELOCITY CARDS AND PLOT SCALES. RUN THE LINE AGAIN TO LIST THEM."
+)
 
 
 def exit_name(exit: int) -> str:
@@ -23,36 +26,37 @@ def exit_name(exit: int) -> str:
 
 def echo_input(listing: Listing, line: Geometry, fill: bool) -> None:
     _problem(listing, line, fill)
-    cards = line.survey.cards
-    if cards and cards.velocities:
-        _velocity_cards(listing, line, cards)
+    if "input" not in line.result.details:
+        listing.text(_NOT_SAVED)
+    if line.deck.get("velocity_cards"):
+        _velocity_cards(listing, line)
+    shifts = line.deck.get("spread_shifts", ())
     first_shot = np.searchsorted(line.shots["spread"], np.arange(line.spread_count + 1))
     for spread, rows in line.spreads():
         listing.section(f"SPREAD {line.spread_names[spread]}: SHOTS, GEOPHONES AND OBSERVED TIMES")
-        if cards and spread < len(cards.spreads) and (shift := cards.spreads[spread].shift):
+        if spread < len(shifts) and (shift := shifts[spread]):
             listing.text(f"EVERY X INCLUDES THE SPREAD'S SHIFT OF {shift:g} {line.unit}.")
         _shots(listing, line, slice(first_shot[spread], first_shot[spread + 1]))
         line.time_table(listing, rows, line.picks.time_ms, with_positions=True)
 
 
 def _problem(listing: Listing, line: Geometry, fill: bool) -> None:
-    details, cards = line.result.details, line.survey.cards
+    details = line.result.details
     listing.section("THE PROBLEM")
     counts = {
         "SPREADS": line.spread_count,
         "SHOTS": len(line.shot_names),
-        "GEOPHONE\nPOSITIONS": len(line.survey.station_x),
-        "PICKS": len(line.survey),
+        "GEOPHONE\nPOSITIONS": len(line.station_x),
+        "PICKS": len(line.picks.x),
         "PICKS\nUSED": int(np.count_nonzero(line.picks.layer)),
         "LAYERS": len(details["velocity_given"]),
-        "VELOCITY\nCARDS": len(cards.velocities) if cards else 0,
+        "VELOCITY\nCARDS": len(line.deck.get("velocity_cards", ())),
         "EXIT": details["exit"],
         "IFILL": int(fill),
     }
     columns = [Column(heading, [count]) for heading, count in counts.items()]
-    if cards:
-        scales = {"ELEVATION": cards.elevation_scale, "DISTANCE": cards.distance_scale, "TIME": cards.time_scale}
-        columns += [Column(f"{axis}\nSCALE", [f"{scale:g}" if scale else "TO FIT"]) for axis, scale in scales.items()]
+    for axis, scale in line.scales.items():
+        columns.append(Column(f"{axis.upper()}\nSCALE", [f"{scale:g}" if scale else "TO FIT"]))
     listing.table(columns)
     listing.text(
         f"THE RUN ENDS AT {exit_name(details['exit'])}. LENGTHS ARE IN {line.unit}, VELOCITIES IN {line.unit}/S AND "
@@ -60,13 +64,14 @@ def _problem(listing: Listing, line: Geometry, fill: bool) -> None:
     )
 
 
-def _velocity_cards(listing: Listing, line: Geometry, cards: Cards) -> None:
+def _velocity_cards(listing: Listing, line: Geometry) -> None:
+    cards = line.deck["velocity_cards"]
     listing.section("VELOCITY CARDS (0 IS TO BE COMPUTED)")
-    columns = [Column("LAYER", [card.layer for card in cards.velocities])]
-    for index, name in enumerate(line.spread_names[: len(cards.spreads)]):
+    columns = [Column("LAYER", [card["layer"] for card in cards])]
+    for index, name in enumerate(line.spread_names[: len(line.deck["spread_names"])]):
         columns += [
-            Column(f"SPREAD {name}\nCROSSING", [card.crossing[index] for card in cards.velocities], 1),
-            Column(f"SPREAD {name}\nALONG", [card.along[index] for card in cards.velocities], 1),
+            Column(f"SPREAD {name}\nCROSSING", [card["crossing"][index] for card in cards], 1),
+            Column(f"SPREAD {name}\nALONG", [card["along"][index] for card in cards], 1),
         ]
     listing.table(columns)
 
@@ -80,7 +85,7 @@ def _shots(listing: Listing, line: Geometry, rows: slice) -> None:
         line.length("ELEVATION", shots["elevation"]),
         line.length("DEPTH", shots["charge_depth"]),
     ]
-    if shots["number"].max() < len(line.shot_cards):
-        added = [line.shot_cards[number].added_ms for number in shots["number"]]
+    if shots["number"].max() < len(added_ms := line.deck.get("shot_added_ms", ())):
+        added = [added_ms[number] for number in shots["number"]]
         columns += [Column("UPHOLE\nTIME", shots["uphole_ms"], 2), Column("TIME\nADDED", added, 2)]
     listing.table(columns)

@@ -4,29 +4,38 @@ from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from fsip.core.result import Result
 from fsip.report.fsip1.listing import plotted_times
-from fsip.report.panels.common import add_legend, layer_colour, section_figure
+from fsip.report.panels.common import (
+    draw_section,
+    draw_times,
+    figure_title,
+    layer_colour,
+)
+from fsip.report.panels.plan import FigurePlan, Panel
 
 _TIMES = ("picks as read", "times corrected to the datum", "layer 1 stripped")
 _MOST_END_POINTS = 20_000
 
 
-def fsip1_figure(result: Result) -> Figure:
-    exit = result.details["exit"]
+def fsip1_figure(result: Result) -> FigurePlan:
+    picks, stations, exit = result.picks, result.stations, result.details["exit"]
+    assert picks is not None
     if exit < 3:
-        assert result.picks is not None
         x, time_ms = plotted_times(result)
-        shown = replace(result, picks=replace(result.picks, x=x, time_ms=time_ms), stations=None)
-        return section_figure(shown, f"FSIP1 EXIT {exit}, {_TIMES[exit]}")
-    figure = section_figure(result, "FSIP1" if exit == 6 else f"FSIP1 EXIT {exit}")
-    section = figure.axes[-1]
-    _draw_ray_ends(section, result)
-    _draw_shots(section, result)
-    add_legend(section)
-    return figure
+        shown = replace(picks, x=x, time_ms=time_ms)
+        title = figure_title(result, f"FSIP1 EXIT {exit}, {_TIMES[exit]}")
+        return FigurePlan(title, result.unit, {"times": Panel(lambda axes: draw_times(axes, shown), 1.4)})
+
+    def section(axes: Axes) -> None:
+        assert stations is not None
+        draw_section(axes, stations, result.unit)
+        _draw_ray_ends(axes, result)
+        _draw_shots(axes, result)
+
+    panels = {"times": Panel(lambda axes: draw_times(axes, picks)), "section": Panel(section)}
+    return FigurePlan(figure_title(result, "FSIP1" if exit == 6 else f"FSIP1 EXIT {exit}"), result.unit, panels)
 
 
 def _draw_ray_ends(panel: Axes, result: Result) -> None:

@@ -10,30 +10,32 @@ from numpy.typing import NDArray
 from fsip.core.arrays import Floats, Ints
 from fsip.core.groups import group_index
 from fsip.core.result import Picks, Result
-from fsip.core.survey import Survey
 from fsip.report.printer.pages import Column, Listing
 
 _LETTERS = string.ascii_uppercase + string.ascii_lowercase
 
 
 class Geometry:
-    """One run's survey and result, arranged for printing. Shots are rows of `result.details["shots"]`."""
+    """One run's result, arranged for printing. Shots are rows of `result.details["shots"]`."""
 
-    def __init__(self, survey: Survey, result: Result) -> None:
+    def __init__(self, result: Result) -> None:
         assert result.picks is not None
-        self.survey, self.result = survey, result
+        self.result = result
         self.picks: Picks = result.picks
         self.unit = result.unit.upper()
         self.shots: dict[str, NDArray[Any]] = result.details["shots"]
         self.shot_of_pick: Ints = result.details["shot_of_pick"]
         self.spread_count = result.details["velocity_given"].shape[1]
-        spreads = survey.cards.spreads if survey.cards else ()
-        self.shot_cards = [shot for spread in spreads for shot in spread.shots]
-        self.spread_names = _filled([spread.name for spread in spreads], self.spread_count)
+        self.station_x = np.unique(self.picks.x)
+        echo = result.details.get("input", {})  # release 0.1.0 did not save it
+        self.y, self.z = (np.asarray(echo.get(name, np.full(len(self.picks.x), np.nan))) for name in "yz")
+        self.deck: dict[str, Any] = echo.get("deck") or {}
+        self.scales: dict[str, float] = self.deck.get("scales", {})
+        self.spread_names = _filled(self.deck.get("spread_names", []), self.spread_count)
         self.shot_names = self._shot_names()
         self.spread_of_shot = np.array(self.spread_names)[self.shots["spread"]]
         # Enough to tell neighbouring geophones apart, whatever the scale of the survey.
-        gaps = np.diff(survey.station_x)
+        gaps = np.diff(self.station_x)
         self.decimals = int(np.clip(2 - np.floor(np.log10(np.median(gaps))), 1, 6)) if gaps.size else 2
 
     def length(self, heading: str, values: Floats | list[float], marks: list[str] | None = None) -> Column:
@@ -51,17 +53,16 @@ class Geometry:
 
     def time_table(self, listing: Listing, rows: Ints, times: Floats, *, with_positions: bool = False) -> None:
         """One spread's times, each followed by its layer."""
-        survey = self.survey
-        geophone = group_index(survey.x[rows], survey.y[rows], survey.z[rows])
+        geophone = group_index(self.picks.x[rows], np.nan_to_num(self.y[rows]), np.nan_to_num(self.z[rows]))
         shots, column = np.unique(self.shot_of_pick[rows], return_inverse=True)
         row = group_index(geophone, _repeat_number(group_index(geophone, column)))
         table = np.full((row.max() + 1, len(shots)), np.nan)
         layers = np.zeros(table.shape, dtype=np.int64)
         table[row, column], layers[row, column] = times[rows], self.picks.layer[rows]
         first = np.unique(row, return_index=True)[1]
-        columns = [Column("GEO", geophone[first] + 1), self.length("X", survey.x[rows[first]])]
+        columns = [Column("GEO", geophone[first] + 1), self.length("X", self.picks.x[rows[first]])]
         if with_positions:
-            columns += [self.length("Y", survey.y[rows[first]]), self.length("ELEVATION", survey.z[rows[first]])]
+            columns += [self.length("Y", self.y[rows[first]]), self.length("ELEVATION", self.z[rows[first]])]
         for shot, values, numbers in zip(shots, table.T, layers.T, strict=True):
             marks = np.where(np.isfinite(values), np.char.mod(" %d", numbers), "").tolist()
             columns.append(Column(f"SHOT {self.shot_names[shot]}\nMS L", values, 2, marks))
@@ -70,10 +71,10 @@ class Geometry:
     def _shot_names(self) -> NDArray[np.str_]:
         """As on the cards; otherwise letters along the line, which are also the symbols of the plots."""
         rank = np.unique(self.shots["x"], return_inverse=True)[1].tolist()
-        names = []
+        names, on_cards = [], self.deck.get("shot_names", [])
         for number, place in zip(self.shots["number"].tolist(), rank, strict=True):
             lap, letter = divmod(place, len(_LETTERS))
-            on_card = self.shot_cards[number].name.strip() if number < len(self.shot_cards) else ""
+            on_card = on_cards[number].strip() if number < len(on_cards) else ""
             names.append(on_card or f"{_LETTERS[letter]}{lap or ''}")
         return np.array(names)
 

@@ -3,9 +3,8 @@
 import numpy as np
 
 from fsip.core.arrays import Flags, Floats, Ints
-from fsip.core.cards import Cards
 from fsip.core.result import Result, Stations
-from fsip.core.survey import UNUSED, Survey
+from fsip.core.survey import UNUSED
 from fsip.report.fsip1.echo import echo_input, exit_name
 from fsip.report.fsip1.geometry import Geometry
 from fsip.report.fsip1.velocities import list_direct_arrivals, list_refractor_velocities, list_velocities_used
@@ -23,11 +22,10 @@ _PASSES = {
 _DEEPER_STEPS = {"first_approximation_depth": "EXIT 3\nDELAY TIMES"} | _PASSES
 
 
-def fsip1_listing(survey: Survey, result: Result, *, fill: bool = False) -> str:
-    """The listing of `result`, which `fsip.interpret` made from `survey`. `fill` is IFILL=1."""
-    line, exit = Geometry(survey, result), result.details["exit"]
-    cards = survey.cards or Cards(0, ())
-    fill = fill or cards.fill
+def fsip1_listing(result: Result, *, fill: bool = False) -> str:
+    """`fill` is IFILL=1."""
+    line, exit = Geometry(result), result.details["exit"]
+    fill = fill or line.deck.get("fill", False)
     listing = Listing("FSIP1", result.title)
     echo_input(listing, line, fill)
     if exit >= 1:
@@ -46,9 +44,9 @@ def fsip1_listing(survey: Survey, result: Result, *, fill: bool = False) -> str:
         _ray_end_points(listing, line)
         _depths(listing, line, result.stations)
         _misfit(listing, line)
-        _section_plot(listing, line, result.stations, cards, fill)
+        _section_plot(listing, line, result.stations, fill)
     else:
-        _time_distance_plot(listing, line, cards)
+        _time_distance_plot(listing, line)
         listing.section(f"STOPPED AT EXIT {exit}")
         listing.text("EXIT 6 ON THE CONTROL CARD, OR --exit 6, GOES ON TO THE DEPTH SECTION.")
     listing.warnings(result.warnings)
@@ -64,10 +62,11 @@ def plotted_times(result: Result) -> tuple[Floats, Floats]:
 
 
 def _datum(listing: Listing, line: Geometry) -> None:
-    cards, x = line.survey.cards, line.survey.station_x[[0, -1]]
+    x = line.station_x[[0, -1]]
     intercept, slope = line.result.stages["datum"]
     ends = (f"{format_number(intercept + slope * at, line.decimals)} AT X = {at:g}" for at in x)
-    origin = "FROM THE CONTROL CARD" if cards and cards.datum else "FITTED TO THE GEOPHONES"
+    origin = "FROM THE CONTROL CARD" if line.deck.get("datum_given") else "FITTED TO THE GEOPHONES"
+    origin = origin if "input" in line.result.details else "AS SAVED"
     listing.section("THE DATUM")
     listing.text(f"A STRAIGHT LINE {origin}: ELEVATION {', AND '.join(ends)}.")
 
@@ -155,7 +154,7 @@ def _statistics(residual: Floats, group: Ints) -> list[Column]:
     ]
 
 
-def _time_distance_plot(listing: Listing, line: Geometry, cards: Cards) -> None:
+def _time_distance_plot(listing: Listing, line: Geometry) -> None:
     x, times = plotted_times(line.result)
     shown = np.isfinite(times) if np.isfinite(times).any() else np.ones(len(x), dtype=bool)
     letters = line.shot_names.astype("U1")
@@ -169,13 +168,13 @@ def _time_distance_plot(listing: Listing, line: Geometry, cards: Cards) -> None:
         key="LETTERS: THE PICKS OF EACH SHOT",
         shot_x=line.shots["x"],
         shot_labels=letters.tolist(),
-        distance_scale=cards.distance_scale,
-        time_scale=cards.time_scale,
+        distance_scale=line.scales.get("distance", 0.0),
+        time_scale=line.scales.get("time", 0.0),
         curves=line.shot_of_pick[shown] * 2 + (line.picks.x >= line.picks.shot_x)[shown],
     )
 
 
-def _section_plot(listing: Listing, line: Geometry, stations: Stations, cards: Cards, fill: bool) -> None:
+def _section_plot(listing: Listing, line: Geometry, stations: Stations, fill: bool) -> None:
     listing.section(f"DEPTH SECTION: {exit_name(line.result.details['exit'])}")
     print_section(
         listing,
@@ -184,6 +183,6 @@ def _section_plot(listing: Listing, line: Geometry, stations: Stations, cards: C
         shot_x=line.shots["x"],
         shot_z=line.shots["elevation"] - line.shots["charge_depth"],
         fill=fill,
-        distance_scale=cards.distance_scale,
-        elevation_scale=cards.elevation_scale,
+        distance_scale=line.scales.get("distance", 0.0),
+        elevation_scale=line.scales.get("elevation", 0.0),
     )

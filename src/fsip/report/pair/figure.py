@@ -3,32 +3,41 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 
 from fsip.core.errors import InputError
 from fsip.core.result import Result, Stations
 from fsip.report.pair.hagiwara_listing import method_name
 from fsip.report.pair.listing import picks_of_shots
-from fsip.report.panels.common import INK, add_legend, draw_section, new_figure, section_figure
+from fsip.report.panels.common import (
+    INK,
+    draw_section,
+    draw_times,
+    figure_title,
+)
+from fsip.report.panels.plan import FigurePlan, Panel
 
 _ACCENT = "#7B3294"
 _MOST_ARCS = 400
 
 
-def hagiwara_figure(result: Result) -> Figure:
-    assert result.picks is not None and result.stations is not None
-    stations, shot_x = result.stations, [shot["x"] for shot in result.details["shots"]]
-    figure = section_figure(result, method_name(result), picks_of_shots(result.picks, shot_x))
-    times, section = figure.axes
-    times.plot(stations.x, result.stages["reduced_ms"], "+", color=_ACCENT, markersize=5, label="Reduced time t'")
-    times.plot(stations.x, result.stages["reduced_line_ms"], color=_ACCENT, linewidth=0.8, label="Slope 1 / V2")
-    reciprocal = result.details["reciprocal"]
-    label = f"Reciprocal time,\n{reciprocal['source']}"
-    times.plot(shot_x, [reciprocal["time_ms"]] * 2, "D:", color=INK, linewidth=0.7, markersize=4, label=label)
-    _draw_arcs(section, stations)
-    for panel in figure.axes:
-        add_legend(panel)
-    return figure
+def hagiwara_figure(result: Result) -> FigurePlan:
+    picks, stations, shot_x = result.picks, result.stations, [shot["x"] for shot in result.details["shots"]]
+    assert picks is not None and stations is not None
+
+    def times(axes: Axes) -> None:
+        draw_times(axes, picks_of_shots(picks, shot_x))
+        axes.plot(stations.x, result.stages["reduced_ms"], "+", color=_ACCENT, markersize=5, label="Reduced time t'")
+        axes.plot(stations.x, result.stages["reduced_line_ms"], color=_ACCENT, linewidth=0.8, label="Slope 1 / V2")
+        reciprocal = result.details["reciprocal"]
+        label = f"Reciprocal time,\n{reciprocal['source']}"
+        axes.plot(shot_x, [reciprocal["time_ms"]] * 2, "D:", color=INK, linewidth=0.7, markersize=4, label=label)
+
+    def section(axes: Axes) -> None:
+        draw_section(axes, stations, result.unit)
+        _draw_arcs(axes, stations)
+
+    panels = {"times": Panel(times), "section": Panel(section)}
+    return FigurePlan(figure_title(result, method_name(result)), result.unit, panels)
 
 
 def _draw_arcs(panel: Axes, stations: Stations) -> None:
@@ -42,33 +51,35 @@ def _draw_arcs(panel: Axes, stations: Stations) -> None:
     panel.add_collection(arcs, autolim=False)
 
 
-def dip_figure(result: Result) -> Figure:
+def dip_figure(result: Result) -> FigurePlan:
     if result.stations is None or result.model is None:
         raise InputError("the distance between the shots is unknown, so there is no section to draw; give `length`")
-    details = result.details
-    shots = [details["down"], details["up"]]
-    name = f"Plane refractor dipping {details['dip_degrees']:.1f}°"
+    stations = result.stations
+
+    def section(axes: Axes) -> None:
+        draw_section(axes, stations, result.unit)
+        for line in axes.lines:
+            if result.picks is None and line.get_label() == "Geophone":  # the only stations are the shots
+                line.set_label("Shot")
+        _draw_shot_depths(axes, result)
+
+    title = figure_title(result, f"Plane refractor dipping {result.details['dip_degrees']:.1f}°")
+    panels = {"times": Panel(lambda axes: _draw_branches(axes, result)), "section": Panel(section)}
+    return FigurePlan(title, result.unit, panels)
+
+
+def _draw_branches(panel: Axes, result: Result) -> None:
+    shots = [result.details["down"], result.details["up"]]
     shot_x = [shot["x"] for shot in shots]
     if result.picks is None:
-        figure, (times, section) = new_figure(name, (1, 1))
-        draw_section(section, result.stations, result.unit)
-        for line in section.lines:
-            if line.get_label() == "Geophone":  # the only stations are the shots
-                line.set_label("Shot")
-        section.set_xlabel(f"Distance ({result.unit})")
-        times.set_ylabel("Time (ms)")
-        _draw_direct_waves(times, result)
+        panel.set_ylabel("Time (ms)")
+        _draw_direct_waves(panel, result)
     else:
-        figure = section_figure(result, name, picks_of_shots(result.picks, shot_x))
-        times, section = figure.axes
+        draw_times(panel, picks_of_shots(result.picks, shot_x))
     for way, shot, ends, style in zip(("Down", "Up"), shots, (shot_x, shot_x[::-1]), ("--", "-."), strict=True):
         speed = shot["apparent_velocity"]
         label = f"{way}-dip: {speed:,.0f} {result.unit}/s" if np.isfinite(speed) else f"{way}-dip: level"
-        times.plot(ends, [shot["intercept_ms"], shot["reciprocal_ms"]], style, color=_ACCENT, lw=0.9, label=label)
-    _draw_shot_depths(section, result)
-    for panel in figure.axes:
-        add_legend(panel)
-    return figure
+        panel.plot(ends, [shot["intercept_ms"], shot["reciprocal_ms"]], style, color=_ACCENT, lw=0.9, label=label)
 
 
 def _draw_direct_waves(panel: Axes, result: Result) -> None:

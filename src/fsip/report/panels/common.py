@@ -3,7 +3,7 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import matplotlib
 import numpy as np
@@ -30,9 +30,14 @@ def layer_colour(layer: int) -> str:
     return _COLOURS[(layer - 1) % len(_COLOURS)]
 
 
-def new_figure(title: str, heights: Sequence[float] = (1,), share_x: bool = True) -> tuple[Figure, list[Axes]]:
+def new_figure(
+    title: str, heights: Sequence[float] = (1,), share_x: bool = True, *, shown: bool = False
+) -> tuple[Figure, list[Axes]]:
     """Panels stacked in the proportions of `heights`. The title is users' text, and is never read as markup."""
-    figure = Figure(figsize=(11, 1 + 3.6 * sum(heights)), layout="constrained")
+    make: Callable[..., Figure] = Figure
+    if shown:
+        from fsip.report.panels.shown import shown_figure as make
+    figure = make(figsize=(11, 1 + 3.6 * sum(heights)), layout="constrained")
     panels = figure.subplots(len(heights), 1, sharex=share_x, height_ratios=heights, squeeze=False)[:, 0].tolist()
     figure.suptitle(_in_two_lines(printable(title)), parse_math=False, fontweight="bold")
     for panel in panels:
@@ -92,20 +97,6 @@ def render(figure: Figure, suffix: str) -> bytes:
 def figure_title(result: Result, method_name: str) -> str:
     misfit = "" if result.rms_ms is None else f", misfit {result.rms_ms:.2f} ms"
     return f"{result.title}: {method_name}{misfit}" if result.title else f"{method_name}{misfit}"
-
-
-def section_figure(result: Result, method_name: str, shown: Picks | None = None) -> Figure:
-    """The usual figure: observed and computed times above the section. `shown` is some of the picks, if not all."""
-    title = figure_title(result, method_name)
-    figure, panels = new_figure(title, (1, 1) if result.picks and result.stations else (1.4,))
-    if result.picks:
-        draw_times(panels[0], shown or result.picks)
-    if result.stations:
-        draw_section(panels[-1], result.stations, result.unit)
-    panels[-1].set_xlabel(f"Distance ({result.unit})")
-    for panel in panels:
-        add_legend(panel)
-    return figure
 
 
 def draw_times(panel: Axes, picks: Picks) -> None:

@@ -4,33 +4,39 @@ from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from fsip.core.result import Picks, Result
 from fsip.core.survey import UNUSED
-from fsip.report.panels.common import INK, add_legend, draw_times, layer_colour, layer_label, new_figure
+from fsip.report.panels.common import (
+    INK,
+    draw_times,
+    layer_colour,
+    layer_label,
+)
+from fsip.report.panels.plan import FigurePlan, Panel
 
 _ALERT = "#C00000"
 _MANY_POINTS = 5_000
 
 
-def picks_figure(result: Result) -> Figure:
+def picks_figure(result: Result) -> FigurePlan:
     assert result.picks is not None
     picks, geophones, error = result.picks, result.details["geophones"], result.details["pick_error_ms"]
     title = f"{result.title}: picks" if result.title else "Picks"
     title += "" if error is None else f", good to {error:.2f} ms by their reciprocal times"
-    hilly = bool(np.ptp(geophones["elevation"]))
-    figure, panels = new_figure(title, (1.4, 0.7, 0.35) if hilly else (1.4, 0.7))
-    draw_times(panels[0], replace(picks, computed_ms=np.full(len(picks.x), np.nan)))
-    _mark_findings(panels[0], result, picks)
-    _draw_coverage(panels[1], result, picks)
-    if hilly:
-        panels[2].plot(geophones["x"], geophones["elevation"], ".-", color=INK, markersize=3, linewidth=1)
-        panels[2].set_ylabel(f"Ground ({result.unit})")
-    panels[-1].set_xlabel(f"Distance ({result.unit})")
-    for panel in panels:
-        add_legend(panel)
-    return figure
+
+    def times(axes: Axes) -> None:
+        draw_times(axes, replace(picks, computed_ms=np.full(len(picks.x), np.nan)))
+        _mark_findings(axes, result, picks)
+
+    def ground(axes: Axes) -> None:
+        axes.plot(geophones["x"], geophones["elevation"], ".-", color=INK, markersize=3, linewidth=1)
+        axes.set_ylabel(f"Ground ({result.unit})")
+
+    panels = {"times": Panel(times, 1.4), "coverage": Panel(lambda axes: _draw_coverage(axes, result, picks), 0.7)}
+    if np.ptp(geophones["elevation"]):
+        panels["ground"] = Panel(ground, 0.35)
+    return FigurePlan(title, result.unit, panels)
 
 
 def _mark_findings(panel: Axes, result: Result, picks: Picks) -> None:

@@ -6,11 +6,16 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 
 from fsip.core.arrays import Floats
 from fsip.core.result import Picks, Result
-from fsip.report.panels.common import INK, add_legend, label_section, layer_colour, layer_label, new_figure
+from fsip.report.panels.common import (
+    INK,
+    label_section,
+    layer_colour,
+    layer_label,
+)
+from fsip.report.panels.plan import FigurePlan, Panel
 from fsip.report.rays.listing import PROGRAM_NAMES, clipped, kinds_of_arrival, visible_range
 
 _MARKERS = {"reflection": "o", "refraction": "+", "headwave": "^"}
@@ -18,26 +23,37 @@ _LABELS = {"reflection": "Reflection", "refraction": "Refraction and reflection"
 _MANY_RAYS = 3000
 
 
-def rays_figure(result: Result) -> Figure:
-    assert result.picks is not None
+def rays_figure(result: Result) -> FigurePlan:
+    picks = result.picks
+    assert picks is not None
     programs = "; ".join(PROGRAM_NAMES[name] for name in result.details["programs"]).lower()
-    figure, (times, section) = new_figure(f"{result.title}: {programs}" if result.title else programs, (1, 1))
-    _draw_layers(section, result)
-    for number, ((program, boundary), chosen) in enumerate(kinds_of_arrival(result.picks).items(), start=1):
-        style: dict[str, Any] = {"color": layer_colour(number), "rasterized": len(chosen) > _MANY_RAYS}
+    panels = {
+        "times": Panel(lambda axes: _draw_arrivals(axes, picks)),
+        "section": Panel(lambda axes: _draw_rays(axes, result, picks)),
+    }
+    return FigurePlan(f"{result.title}: {programs}" if result.title else programs, result.unit, panels)
+
+
+def _style(number: int, count: int) -> dict[str, Any]:
+    return {"color": layer_colour(number), "rasterized": count > _MANY_RAYS}
+
+
+def _draw_arrivals(panel: Axes, picks: Picks) -> None:
+    for number, ((program, boundary), chosen) in enumerate(kinds_of_arrival(picks).items(), start=1):
+        style, size = _style(number, len(chosen)), 5 if program == "refraction" else 3
         label = f"{_LABELS[program]},\nboundary {boundary}"
-        x, time_ms = result.picks.x[chosen], result.picks.computed_ms[chosen]
-        times.plot(x, time_ms, _MARKERS[program], markersize=5 if program == "refraction" else 3, label=label, **style)
+        panel.plot(picks.x[chosen], picks.computed_ms[chosen], _MARKERS[program], markersize=size, label=label, **style)
+    _ring_multiples(panel, picks)
+    panel.set(ylabel="Time (ms)", ylim=(0, None))
+
+
+def _draw_rays(panel: Axes, result: Result, picks: Picks) -> None:
+    _draw_layers(panel, result)
+    for number, chosen in enumerate(kinds_of_arrival(picks).values(), start=1):
         lines = [_line(result.details["rays"][index], result.details["outlines"]) for index in chosen]
-        section.add_collection(LineCollection(lines, linewidths=0.5, alpha=0.85, **style))
-    _ring_multiples(times, result.picks)
-    section.plot(*result.details["shot"], "*", color="#D55E00", markersize=12, zorder=5, clip_on=False, label="Shot")
-    times.set(ylabel="Time (ms)", ylim=(0, None))
-    section.set_xlabel(f"Distance ({result.unit})")
-    label_section(section, result.unit)
-    add_legend(times)
-    add_legend(section)
-    return figure
+        panel.add_collection(LineCollection(lines, linewidths=0.5, alpha=0.85, **_style(number, len(chosen))))
+    panel.plot(*result.details["shot"], "*", color="#D55E00", markersize=12, zorder=5, clip_on=False, label="Shot")
+    label_section(panel, result.unit)
 
 
 def _ring_multiples(panel: Axes, picks: Picks) -> None:

@@ -3,11 +3,20 @@
 import math
 import textwrap
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
+import numpy as np
+
+from fsip.core.columns import Columns
 from fsip.core.errors import printable
+from fsip.core.result import Result
 from fsip.verify.compare.checks import Check
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 LISTING = "listing"
+_SAVED = ("stage", "agrees", "compared", "beyond", "missing", "size", "x", "where", "problem")
 _WIDTH = 100
 _MOST_LINES_SHOWN = 20
 
@@ -46,6 +55,23 @@ class Comparison:
         if self.of_listings:
             return f"{self.names[0]} and {self.names[1]} differ in {len(self.checks):,} of their lines."
         return f"{self.names[0]} and {self.names[1]} first differ at {self.first.stage}."
+
+    def to_dict(self) -> Columns:
+        """The table of stages, as columns of equal length."""
+        return {key: np.array([getattr(check, key) for check in self.checks]) for key in _SAVED}
+
+    def as_result(self) -> Result:
+        """In the form that `fsip.write` saves as JSON."""
+        rows = [{key: getattr(check, key) for key in _SAVED} for check in self.checks]
+        first = next((row for row in rows if not row["agrees"]), None)
+        details = {"files": self.names, "agrees": self.agrees, "first": first, "checks": rows, "notes": self.notes}
+        return Result("compare", self.unit, details=details)
+
+    def plot(self) -> "Figure":
+        """The two sides one over the other, and their differences."""
+        from fsip.verify.compare.figure import comparison_figure
+
+        return comparison_figure(self, shown=True)
 
     def __bool__(self) -> bool:
         return self.agrees

@@ -15,16 +15,16 @@ _FAILED = "#B2182B"
 _MOST_MARKERS = 2_000
 
 
-def comparison_figure(comparison: Comparison) -> Figure:
+def comparison_figure(comparison: Comparison, *, shown: bool = False) -> Figure:
     """The depths, their differences and, if it is no depth, the first stage that differs."""
     drawable = [check for check in comparison.checks if check.values and check.stage not in POSITIONS]
     depths = [check for check in drawable if family(check.stage) == "depth"]
     differing = [check for check in drawable if not check.agrees]
     overlaid = depths or differing[:1] or drawable[-1:]
     if not overlaid:
-        raise InputError("--plot: found no values that the two sides share, expected two results or tables to overlay")
+        raise InputError("found no values that the two sides share, expected two results or tables to plot")
     earlier = [check for check in differing[:1] if check not in overlaid]
-    figure, panels = new_figure(comparison.verdict, (1, 0.55, *[0.7] * len(earlier)), share_x=False)
+    figure, panels = new_figure(comparison.verdict, (1, 0.55, *[0.7] * len(earlier)), share_x=False, shown=shown)
     unit = f" ({comparison.unit})" * bool(comparison.unit)
     _overlay(panels[0], overlaid, comparison.names)
     for number, check in enumerate(overlaid, start=1):

@@ -72,7 +72,7 @@ def result_side(result: Result, name: str) -> Side:
 
     add(some(stations, "x", "elevation"))
     add(some(picks, "shot_x", "geophone_x", "time_ms"))
-    if result.method == "fsip1":  # it starts from the picks' layers; other methods end by saying how they used them
+    if result.method.startswith("fsip1"):  # it starts from the picks' layers; the others end with theirs
         add(some(picks, "layer"))
     add(result.stages)
     for key, table in result.tables.items():
@@ -81,7 +81,9 @@ def result_side(result: Result, name: str) -> Side:
     if result.stages or result.tables:
         add(outputs)
     # Where a method has no stages, its details are its working. With no section, they are all that it has.
-    described = add(_numbers_in({key: value for key, value in result.details.items() if key not in outputs}))
+    described = add(
+        _numbers_in({key: value for key, value in result.details.items() if key not in (*outputs, "input")})
+    )
     add(outputs)
     side.on_request = set(described) if stations else set()
     side.section = {key for key in side.stages if family(key) in ("x", "elevation", "velocity", "depth") and stations}

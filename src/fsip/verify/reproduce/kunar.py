@@ -75,7 +75,7 @@ class Kunar(Study):
 
         for number, result in self.figures.items():
             caption = f"Our model of the kind in his Fig. {number}. His own figure was not available to compare."
-            yield Illustration(caption, rays_figure(replace(result, title=f"After Fig. {number}")))
+            yield Illustration(caption, rays_figure(replace(result, title=f"After Fig. {number}")).figure())
 
     @property
     def _sinusoid(self) -> Cubics:
