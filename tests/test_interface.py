@@ -24,7 +24,7 @@ def test_a_model_and_a_survey_the_wrong_way_round():
 
 
 def test_options_go_by_keyword_so_that_later_releases_can_add_to_them():
-    public = {name: getattr(fsip, name) for name in fsip.__all__ if name != "InputError"}
+    public = {name: getattr(fsip, name) for name in fsip.__all__ if name not in ("InputError", "Stations", "Picks")}
     optional_by_position = {
         f"{name}: {parameter.name}"
         for name, member in public.items()

@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from fsip.cli.batch import _output_names, run_batch
-from fsip.cli.fsip1 import interpret_file
+from fsip.cli.fsip1 import add_arguments, interpret_file
 
 
 def test_many_lines_go_on_past_a_bad_one(cli, data, tmp_path):
@@ -57,7 +57,7 @@ def test_an_input_is_never_overwritten(cli, data, tmp_path):
 
 
 def test_one_output_cannot_serve_many_lines(cli, data):
-    assert "--out DIR" in cli(data / "model1.dat", data / "model2.dat", "--json", "-").err
+    assert "--out-dir DIR" in cli(data / "model1.dat", data / "model2.dat", "--json", "-").err
 
 
 def test_a_file_name_is_not_made_a_folder(cli, data, tmp_path):
@@ -77,8 +77,8 @@ def dies_on_one(path, args):
 
 
 def test_a_worker_that_dies_costs_one_line(data, capsys):
-    unset = dict.fromkeys(["out", "unit", "time_unit", "topography", "exit", "layers", "v1"])
-    args = argparse.Namespace(files=["fatal", str(data / "model1.dat")], jobs=2, **unset)
+    add_arguments(parser := argparse.ArgumentParser())
+    args = parser.parse_args(["fatal", str(data / "model1.dat"), "--jobs", "2"])
     assert run_batch(args, dies_on_one) == 2
     assert "fatal: its process was ended" in (out := capsys.readouterr().out)
     assert "1 of 2 lines" in out

@@ -29,7 +29,7 @@ def test_help_is_a_command_too(cli, capsys, command):
     ("words", "said"),
     [
         ((DECK, "--lateral"), "found --lateral, which goes only with fsip fit "),
-        (("fit", DECK, "--exit=3"), "found --exit, which goes only with fsip FILE "),
+        (("fit", DECK, "--exit=3"), "found --exit, which goes only with fsip fsip1 "),
         (("fit", DECK, "--shot-depth", 1), "goes only with fsip forward, fsip rays "),
         ((DECK, "--latteral"), "is no flag of fsip"),
         ((DECK, "fit"), "expected the command first: fsip fit FILE"),

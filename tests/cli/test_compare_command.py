@@ -114,7 +114,7 @@ def test_listings(cli):
         (("a.txt", "a.json"), "found a listing"),
         (("a.csv", "a.txt"), "found a listing"),
         (("a.txt", "a.txt", "--rtol", 1), "with two listings"),
-        (("a.txt", "a.txt", "--plot", "p.png"), "--plot"),
+        (("a.txt", "a.txt", "--plot", "p.png"), "to plot"),
         (("a.json", "a.csv", "--csv", "a.csv"), "would be overwritten"),
         (("a.json", "a.csv", "--tolerance", "0.1"), "expected STAGE=D"),
         (("a.json", "a.csv", "--only", "height"), "found the stage 'height'"),

@@ -50,7 +50,7 @@ def test_a_saved_result_gives_the_listing_and_the_panels_of_its_command(cli, tmp
 
 
 def test_python_lists_what_the_command_lists(cli, tmp_path):
-    fsip.write(fsip.read(DECK).replace(title="", layer=-1), path := tmp_path / "untitled.csv")
+    fsip.write(fsip.read(DECK).replace(title="", layer=-1, cards=None), path := tmp_path / "untitled.csv")
     result = fsip.interpret(fsip.read(path))
     assert "untitled.csv" in fsip.listing(result).splitlines()[0]
     assert fsip.listing(result) == cli(path).out == cli("fsip1", path).out

@@ -39,8 +39,8 @@ def add_file_options(parser: argparse.ArgumentParser, table: str) -> argparse._A
     """--json, --csv and --plot."""
     group = parser.add_argument_group("output")
     add, printed = group.add_argument, "- prints it in place of the listing"
-    add("--json", metavar="PATH", type=text_path(".json"), help=f"save the result as JSON; {printed}")
-    add("--csv", metavar="PATH", type=text_path(*TABLE_ENDINGS), help=f"save {table} as .csv, .tsv or .xlsx; {printed}")
+    add("--json", metavar="PATH", help=f"save the result as JSON; {printed}")
+    add("--csv", metavar="PATH", help=f"save {table} as .csv, .tsv or .xlsx; {printed}")
     add("--plot", metavar="PATH", type=path_ending(*FIGURE_ENDINGS), help="save the figure as .png, .svg or .pdf")
     return group
 
@@ -56,19 +56,16 @@ def path_ending(*endings: str) -> Callable[[str], str]:
     return check
 
 
-def text_path(*endings: str) -> Callable[[str], str]:
+def check_text_ending(path: str | None, endings: Sequence[str]) -> None:
     """A name that promises no format, such as a pipe's or line.1, gets that of the first ending."""
-
-    def check(text: str) -> str:
-        ending = Path(text).suffix.lower()
-        return path_ending(*endings)(text) if ending[1:2].isalpha() and ending not in _NO_FORMAT else text
-
-    return check
+    ending = Path(path or "").suffix.lower()
+    if path and ending[1:2].isalpha() and ending not in _NO_FORMAT:
+        ending_of(path, endings)
 
 
 def output_paths(args: argparse.Namespace) -> list[tuple[str, str]]:
     """Each shared flag that names a file to write, with that file."""
-    return [(f"--{name}", path) for name in ("json", "csv", "plot") if (path := getattr(args, name)) is not None]
+    return [(f"--{name}", path) for name in ("json", "csv", "plot") if (path := getattr(args, name, None)) is not None]
 
 
 def check_outputs(args: argparse.Namespace, inputs: Iterable[Pathish], more: Iterable[Pathish | None] = ()) -> None:
@@ -79,6 +76,8 @@ def check_outputs(args: argparse.Namespace, inputs: Iterable[Pathish], more: Ite
     if STANDARD_OUTPUT in targets and getattr(args, "brief", False):
         raise InputError("found --brief and - for an output, expected at most one on standard output")
     check_targets([path for path in targets if path != STANDARD_OUTPUT], inputs)
+    check_text_ending(args.json, [".json"])
+    check_text_ending(args.csv, TABLE_ENDINGS)
 
 
 def deliver(args: argparse.Namespace, answer: Answer, inputs: Sequence[Pathish]) -> int:

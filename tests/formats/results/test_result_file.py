@@ -144,7 +144,7 @@ def test_without_stations_the_table_is_the_picks(tmp_path):
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(RESULT, r"ending in \.json or \.csv"), (RESULT.model, r"ending in \.json$"), ([1], "found a list")],
+    [(RESULT, r"ending in \.json, \.csv"), (RESULT.model, r"ending in \.json$"), ([1], "found a list")],
 )
 def test_write_refuses_what_has_no_such_format(tmp_path, content, message):
     with pytest.raises(fsip.InputError, match=message):

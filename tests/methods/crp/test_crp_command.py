@@ -91,15 +91,15 @@ def test_a_section_with_no_depths_still_prints_and_plots(cli, tmp_path):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ([], "as on unit 15; expected --shots"),
-        (["--shots", 36], "found only --shots"),
+        ([], "as on unit 15; expected --shot-count"),
+        (["--shots", 36], "found only --shot-count"),
         (["--shots", 37, *LAYOUT[2:]], "found 900 times, expected 925"),
         (
             ["--shots", 36, "--channels", 23, "--spacing", 10],
             "line 25, columns 3-14: found 0.06 where shot 2 should start",
         ),
         ([*LAYOUT, "--tables", "."], "--tables without --legacy"),
-        ([*LAYOUT, "--prompts"], "--shots with --prompts"),
+        ([*LAYOUT, "--prompts"], "--shot-count with --prompts"),
         ([*LAYOUT, "--window", "5,2"], "expected DELSP,FOLAP,NOLAP"),
         ([*LAYOUT, "--window", "5,2.5,3"], "expected a whole number"),
     ],
