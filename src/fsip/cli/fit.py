@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 
-from fsip.cli.batch import add_batch_options, expand_patterns, run_batch
-from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey
+from fsip.cli.batch import add_batch_options, run_batch
+from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, lines_named, read_survey
 from fsip.cli.outputs import Answer, add_output_options, check_outputs, deliver, output_paths, warn
 from fsip.cli.parser import numbers, positive, whole
 from fsip.core.errors import InputError
@@ -53,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.overlay_fsip1 and not output_paths(args) and args.out_dir is None:
         raise InputError("found --overlay-fsip1 with no figure to draw it in, expected --plot or --out-dir too")
-    args.files = expand_patterns(args.files)
+    args.files = lines_named(args)
     if len(args.files) > 1 or args.out_dir is not None:
         return run_batch(args, fit_file)
     inputs = input_paths(args.files[0], args)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from fsip import formats
-from fsip.cli.inputs import add_input_options, input_paths, read_survey
+from fsip.cli.inputs import add_input_options, input_paths, read_survey, reading_flags
 from fsip.cli.outputs import PICK_ENDINGS, Answer, Contents, add_output_options, check_outputs, deliver, output_paths
 from fsip.cli.parser import not_negative, positions, positive, whole
 from fsip.core.errors import InputError
@@ -67,8 +67,8 @@ def _survey(model: Model, args: argparse.Namespace) -> Survey:
         return read_survey(args.like, args, need_times=False)
     if args.shots is None or args.geophones is None:
         raise InputError("found no geometry, expected --like FILE, or both --shots and --geophones")
-    if args.topography or args.time_unit:
-        raise InputError("found --topography or --time-unit, expected them only with --like")
+    for flag in reading_flags(args):
+        raise InputError(f"found {flag}, expected it only with --like")
     survey = lay_out(model, args.shots, args.geophones, shot_depth=args.shot_depth or 0.0, max_offset=args.max_offset)
     return survey.replace(unit=args.unit or stated_unit(args.model), title=Path(args.model).name)
 

@@ -5,8 +5,8 @@ flags override a deck's cards.
 
 import argparse
 
-from fsip.cli.batch import add_batch_options, expand_patterns, run_batch
-from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey
+from fsip.cli.batch import add_batch_options, run_batch
+from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, lines_named, read_survey
 from fsip.cli.outputs import Answer, add_output_options, check_outputs, deliver
 from fsip.cli.parser import positive, whole
 from fsip.core.survey import MOST_LAYERS
@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    args.files = expand_patterns(args.files)
+    args.files = lines_named(args)
     if len(args.files) > 1 or args.out_dir is not None:
         return run_batch(args, interpret_file)
     inputs = input_paths(args.files[0], args)

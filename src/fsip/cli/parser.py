@@ -14,7 +14,7 @@ class Parser(argparse.ArgumentParser):
         # An abbreviation that works today would break when a later flag shares its start.
         super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **options)
         # argparse takes "-10,250" for a flag, but shots before the first geophone are everyday input.
-        self._negative_number_matcher = re.compile(r"^-\.?\d")
+        self._negative_number_matcher = re.compile(r"^-(\.?\d|,)")  # and "-,x", which skips a column
 
     def takes(self, flag: str) -> bool:
         return flag in self._option_string_actions
