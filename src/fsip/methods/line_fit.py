@@ -10,7 +10,7 @@ from fsip.core.arrays import as_floats
 from fsip.core.errors import InputError
 
 
-class Line(NamedTuple):
+class FittedLine(NamedTuple):
     intercept: float
     slope: float
     intercept_error: float
@@ -18,7 +18,7 @@ class Line(NamedTuple):
     chi_square: float
 
 
-def fit_line(x: ArrayLike, y: ArrayLike, sigma: ArrayLike | None = None) -> Line:
+def fit_line(x: ArrayLike, y: ArrayLike, sigma: ArrayLike | None = None) -> FittedLine:
     """Fit y = intercept + slope x, minimising chi-square = sum(((y - intercept - slope x) / sigma)**2).
 
     Without `sigma` every point has unit weight and the standard errors come from the scatter about the
@@ -35,5 +35,5 @@ def fit_line(x: ArrayLike, y: ArrayLike, sigma: ArrayLike | None = None) -> Line
     if len(xs) >= 2:
         values, status = _core.common_bridge.fit_line(xs, ys, sigmas, sigma is not None)
         if status == 0:
-            return Line(*values.tolist())
+            return FittedLine(*values.tolist())
     raise InputError(f"found {len(np.unique(xs))} distinct x, expected at least 2 for a line")

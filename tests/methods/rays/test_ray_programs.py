@@ -289,6 +289,7 @@ def test_a_boundary_without_a_head_wave_is_named_with_the_cause():
     [
         (flat([], [2]), {}, "found 1 layer"),
         (Model([GROUND, Layer([[0, -1]], [[0, 3], [4, 5]])]), {}, "layer 2: its velocity changes .* x = 4"),
+        (Model([GROUND, Layer([[0, -1]], 3, velocity_gradient=2)]), {}, "layer 2: found a velocity_gradient of 2"),
         (None, {"shot_depth": -1}, "x = 0 is 1 above the ground"),
         (None, {"shot_depth": 1}, "not in layer 1"),
         (None, {"shot_x": np.nan}, "shot_x: found nan"),

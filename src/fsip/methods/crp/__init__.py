@@ -1,4 +1,4 @@
-"""Bower's Continuous Refraction Profiling."""
+"""Continuous Refraction Profiling (Bower 1989): depths and velocities at every station of a roll-along line."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -16,7 +16,7 @@ from fsip.methods.crp.corrected import corrected_crp
 from fsip.methods.crp.legacy import BOWERS_V1, legacy_crp
 from fsip.methods.crp.line import lay_out
 from fsip.methods.crp.pair import shot_pair
-from fsip.methods.crp.profile import Sheet
+from fsip.methods.crp.profile import Worksheet
 from fsip.methods.crp.window import BOWERS_WINDOWS, WindowLike, as_windows
 
 
@@ -42,20 +42,41 @@ def crp(
 
     Parameters
     ----------
-    windows : (DELSP, FOLAP, NOLAP) for each refractor from the top. Counting the forward shot as station 1,
-        they are the reverse shot's station, the first station of overlap, and the number that overlap. A
-        fourth item, "phantom", builds Tab from the window's own offsets. By default they are found from the picks.
-    v1 : the top layer's velocity. By default it comes from the direct arrivals.
-    layers : how many layers to find windows for, the top one included. By default, as many as the picks show.
-    legacy : give what the 1989 program gives, defects included, with its tables in `tables`. `v1` then
-        defaults to 700 and `windows` to Bower's own.
-    conventional : also interpret five-shot spreads drawn out of the same picks.
-    pair : the x of two stations. Their times and difference times go into `details["pair"]`.
+    survey : Survey
+        The picks of a roll-along line.
+    windows : list of tuple, optional
+        (DELSP, FOLAP, NOLAP) for each refractor from the top. Counting the forward shot as station 1, they are
+        the reverse shot's station, the first station of overlap, and the number that overlap. A fourth item,
+        "phantom", builds Tab from the window's own offsets. By default they are found from the picks.
+    v1 : float, optional
+        The top layer's velocity. By default it comes from the direct arrivals.
+    layers : int, optional
+        How many layers to find windows for, the top one included. By default, as many as the picks show.
+    legacy : bool
+        Give what the 1989 program gives, defects included, with its tables in `tables`. `v1` then defaults
+        to 700 and `windows` to Bower's own.
+    conventional : bool
+        Also interpret five-shot spreads drawn out of the same picks.
+    pair : (float, float), optional
+        The x of two stations. Their times and difference times go into `details["pair"]`.
 
     Returns
     -------
-    A result whose `stations.extras` hold `thickness` and, unless `legacy`, `pairs`, `depth_spread` and
-    `velocity_spread`. NaN marks a station that no pair covers.
+    Result
+        `stations` has the depths and velocities, and its `extras` hold `thickness` and, unless `legacy`,
+        `pairs`, `depth_spread` and `velocity_spread`. NaN marks a station that no pair covers.
+
+    Examples
+    --------
+    Thirty shots rolled along 5 m apart, each into twelve geophones, over 4 m of soil on rock:
+
+    >>> ground = fsip.Model([fsip.Layer([[0, 0]], 500), fsip.Layer([[0, -4]], 2000)])
+    >>> shot_x = np.repeat(np.arange(0, 150, 5), 12)
+    >>> layout = fsip.Survey(shot_x, shot_x + np.tile(np.arange(5, 65, 5), 30))
+    >>> survey = layout.replace(time_ms=fsip.first_arrivals(ground, layout).picks.computed_ms)
+    >>> stations = fsip.crp(survey).stations
+    >>> stations.depth[15].round(2).tolist(), stations.velocity[15].round().tolist()
+    ([4.0], [500.0, 2000.0])
     """
     require_instance(survey, Survey, "survey")
     given = None if windows is None else as_windows(windows, legacy)
@@ -72,7 +93,7 @@ def crp(
     if not line.usable.any():
         raise InputError("found picks only at their own shots' stations, expected some beyond", survey.source)
 
-    sheet = Sheet.of(line)
+    sheet = Worksheet.of(line)
     branches = find_branches(line, None if given else layers, len(given or ()) + 1)
     if not legacy:
         result = corrected_crp(line, sheet, branches, given, v1)

@@ -6,15 +6,19 @@ import numpy as np
 
 from fsip.core.arrays import Flags, Floats, Ints
 from fsip.core.survey import UNUSED, Survey
-from fsip.methods.crp.line import Line
+from fsip.methods.crp.line import CrpLine
 from fsip.methods.direct_wave import direct_velocity
 from fsip.methods.picks.assignment import assign_layers, rough_layers
 from fsip.methods.picks.time_terms import Solution, TimeTerms
 
 _LONG_LINE = 480  # shots; polishing the layers of more would take most of the run
-_BLUNDER_SIGMAS = 6
-_LEAST_BLUNDER = 0.03  # of the median time
+_OUTLIER_SIGMAS = 6
+_LEAST_OUTLIER = 0.03  # of the median time
 _LEAST_LEAD = 0.01  # the share of its time by which a direct arrival must beat the first head wave
+_LEAD_SIGMAS = 4  # and the standard errors
+_LEAD_STATIONS = 5  # over which the lead is summed, where it is not clear along the whole line
+_LEAST_KINK = 0.5  # of an outlier's residual
+_SIGMA_PER_MAD = 1.48  # a normal distribution's standard deviation over its median absolute deviation
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +27,10 @@ class Branches:
     band: Floats  # the same by cell; NaN for no pick, and a fraction where the two directions disagree
     velocity: Floats  # roughly, of each layer
     noise_ms: float
-    blunder_ms: Floats  # by how much each pick is out of line with the rest; 0 for most
+    outlier_ms: Floats  # by how much each pick is out of line with the rest; 0 for most
 
 
-def find_branches(line: Line, layers: int | None, fewest: int) -> Branches:
+def find_branches(line: CrpLine, layers: int | None, fewest: int) -> Branches:
     """`layers` layers, or else as many as the picks show; `fewest`, if they show fewer and can support that many."""
     terms, solution = _solve(line, layers)
     if layers is None and len(solution.velocity) < fewest:
@@ -36,14 +40,14 @@ def find_branches(line: Line, layers: int | None, fewest: int) -> Branches:
     layer[rows] = solution.layer
     residual = np.zeros(len(layer))
     residual[rows] = terms.time_ms - solution.computed_ms
-    noise = float(1.48 * np.median(np.abs(residual[rows])))
-    blunder = _blunders(line, residual, max(_BLUNDER_SIGMAS * noise, _LEAST_BLUNDER * terms.typical_ms))
+    noise = float(_SIGMA_PER_MAD * np.median(np.abs(residual[rows])))
+    outlier = _outliers(line, residual, max(_OUTLIER_SIGMAS * noise, _LEAST_OUTLIER * terms.typical_ms))
     if len(solution.velocity) > 1:
         layer = _settle_nearest(line, layer, solution.velocity[1], noise)
-    return Branches(layer, line.band(layer, layer != UNUSED), solution.velocity, noise, blunder)
+    return Branches(layer, line.band(layer, layer != UNUSED), solution.velocity, noise, outlier)
 
 
-def top_velocity(line: Line, branches: Branches) -> tuple[float, list[str]]:
+def top_velocity(line: CrpLine, branches: Branches) -> tuple[float, list[str]]:
     """V1, by a line through the origin and the direct arrivals."""
     direct = branches.layer == 1
     chosen = direct if direct.any() else line.usable & (line.offset == line.offset[line.usable].min())
@@ -56,19 +60,19 @@ def top_velocity(line: Line, branches: Branches) -> tuple[float, list[str]]:
     ]
 
 
-def _blunders(line: Line, residual_ms: Floats, least_ms: float) -> Floats:
+def _outliers(line: CrpLine, residual_ms: Floats, least_ms: float) -> Floats:
     """Time terms fit poorly at the ends of a line, so a pick must also make a kink in its own curve."""
-    blunder = np.zeros(len(residual_ms))
+    outlier = np.zeros(len(residual_ms))
     rows = np.flatnonzero(np.abs(residual_ms) > least_ms)
     if rows.size:
         times = np.pad(line.band(line.survey.time_ms, line.usable), ((0, 0), (0, 1)), constant_values=np.nan)
         left, offset = line.left[rows], line.offset[rows]
         kink = line.survey.time_ms[rows] - (times[left, offset - 1] + times[left, offset + 1]) / 2
-        blunder[rows] = np.where(kink / residual_ms[rows] < 0.5, 0, residual_ms[rows])
-    return blunder
+        outlier[rows] = np.where(kink / residual_ms[rows] < _LEAST_KINK, 0, residual_ms[rows])
+    return outlier
 
 
-def _anchored(line: Line) -> Survey:
+def _anchored(line: CrpLine) -> Survey:
     """One nearest pick is held on the direct wave, since a top layer with no picks would be thought unsound."""
     survey, offset = line.survey.select(line.usable), line.offset[line.usable]
     if (survey.layer > 0).any():
@@ -78,7 +82,7 @@ def _anchored(line: Line) -> Survey:
     return survey.replace(layer=np.where(np.arange(len(survey)) == held, 1, survey.layer))
 
 
-def _solve(line: Line, layers: int | None) -> tuple[TimeTerms, Solution]:
+def _solve(line: CrpLine, layers: int | None) -> tuple[TimeTerms, Solution]:
     """A short line's layers are settled already, and its time terms only give the velocities and the misfits."""
     survey = _anchored(line)
     is_long = len(np.unique(line.left[line.usable])) > _LONG_LINE
@@ -87,7 +91,7 @@ def _solve(line: Line, layers: int | None) -> tuple[TimeTerms, Solution]:
     return terms, terms.settle(guess, int(guess.max()))
 
 
-def _settle_nearest(line: Line, layer: Ints, v2: float, noise_ms: float) -> Ints:
+def _settle_nearest(line: CrpLine, layer: Ints, v2: float, noise_ms: float) -> Ints:
     """A line through the origin fits one offset whatever wave it is. So where the direct wave has only the
     nearest offset, it must arrive before the head wave that the next offset carries back to it."""
     if line.channels < 2 or (line.survey.layer == 1).any() or (line.offset[layer == 1] > 1).any():
@@ -101,10 +105,12 @@ def _settle_nearest(line: Line, layer: Ints, v2: float, noise_ms: float) -> Ints
         return layer
 
     def is_clear(total: Floats, count: Floats) -> Flags:
-        return total > np.maximum(_LEAST_LEAD * times[known, 1].mean() * count, 4 * noise_ms * np.sqrt(2 * count))
+        error_ms = noise_ms * np.sqrt(2 * count)
+        return total > np.maximum(_LEAST_LEAD * times[known, 1].mean() * count, _LEAD_SIGMAS * error_ms)
 
     lead = np.where(known, lead, 0)
     if is_clear(lead.sum(), known.sum()):
         return layer
-    nearby = (np.convolve(values, np.ones(5))[2:-2] for values in (lead, known))
+    half = _LEAD_STATIONS // 2
+    nearby = (np.convolve(values, np.ones(_LEAD_STATIONS))[half:-half] for values in (lead, known))
     return np.where((line.offset == 1) & np.isin(layer, (1, 2)), 2 - is_clear(*nearby)[line.left], layer)

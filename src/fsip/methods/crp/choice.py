@@ -9,7 +9,7 @@ from fsip.core.errors import InputError
 from fsip.core.result import Result
 from fsip.methods.crp.branches import Branches
 from fsip.methods.crp.coverage import cells_of, complete_pairs, pairs_over
-from fsip.methods.crp.line import Line
+from fsip.methods.crp.line import CrpLine
 from fsip.methods.crp.places import runs, stretches
 from fsip.methods.crp.window import PHANTOM, Window
 
@@ -22,7 +22,7 @@ _LEAST_CONTRAST = 1.2  # between the velocities of refractors that nobody asked 
 _STRAY_PAIRS = 0.1  # a share of the pairs; fewer are ties at a crossover
 
 
-def choose_windows(line: Line, times: Floats, branches: Branches) -> tuple[list[Window], list[str]]:
+def choose_windows(line: CrpLine, times: Floats, branches: Branches) -> tuple[list[Window], list[str]]:
     """A window for each refractor, down to the first that has none."""
     windows, found = [], len(branches.velocity)
     if found < 2:
@@ -56,7 +56,7 @@ def has_split_refractor(result: Result) -> bool:
     return bool((typical[1:] < _LEAST_CONTRAST * typical[:-1]).any())
 
 
-def check_window(line: Line, branches: Branches, window: Window, layer: int, lefts: Ints) -> Iterator[str]:
+def check_window(line: CrpLine, branches: Branches, window: Window, layer: int, lefts: Ints) -> Iterator[str]:
     """Warnings of picks, and of reciprocal times, that did not travel in `layer`."""
     found = branches.band[cells_of(window, lefts)]
     parts = {"picks": found[:, : 2 * window.nolap], "the reciprocal time": found[:, 2 * window.nolap :]}
@@ -74,7 +74,7 @@ def check_window(line: Line, branches: Branches, window: Window, layer: int, lef
         )
 
 
-def _best_window(line: Line, times: Floats, branches: Branches, layer: int) -> Window | None:
+def _best_window(line: CrpLine, times: Floats, branches: Branches, layer: int) -> Window | None:
     """Of the windows that cover about the most stations: Bower's kind if it is precise enough, then the widest."""
     picks = np.isfinite(branches.band).sum(axis=0)
     share = (np.abs(branches.band - layer) <= 0.5).sum(axis=0) / np.where(picks, picks, np.nan)
@@ -114,4 +114,5 @@ def _windows_within(nearest: int, farthest: int) -> Iterator[Window]:
 
 
 def _is_precise(window: Window, noise: float) -> bool:
+    """A slope through n even points has variance 12 / (n**3 - n); differences double it, and it is 2 / V."""
     return bool(noise * np.sqrt(6 / (window.nolap**3 - window.nolap)) <= _PRECISE)

@@ -11,9 +11,9 @@ from fsip.core.arrays import Floats, Ints
 from fsip.core.errors import InputError
 from fsip.core.result import Result
 from fsip.methods.crp.branches import Branches
-from fsip.methods.crp.line import Line, across_gaps
+from fsip.methods.crp.line import CrpLine, across_gaps
 from fsip.methods.crp.places import runs
-from fsip.methods.crp.profile import Sheet, empty_section
+from fsip.methods.crp.profile import Worksheet, empty_section
 from fsip.methods.crp.window import Window
 from fsip.methods.line_fit import fit_line
 
@@ -21,12 +21,12 @@ _LEAST_OVERLAP = 3
 _FEWEST_GEOPHONES = 6
 
 
-class Spread(NamedTuple):
+class FiveShotSpread(NamedTuple):
     geophones: Ints
     shots: tuple[int, ...]  # off the end, at the end, in the middle, at the end, off the end
 
 
-class Reading(NamedTuple):
+class SpreadReading(NamedTuple):
     """One interface under one spread."""
 
     velocity: float
@@ -36,7 +36,7 @@ class Reading(NamedTuple):
     warning: str = ""
 
 
-def with_conventional(result: Result, line: Line, sheet: Sheet, branches: Branches) -> Result:
+def with_conventional(result: Result, line: CrpLine, sheet: Worksheet, branches: Branches) -> Result:
     """The result with the conventional section among its stations' extras, and the spreads in its details."""
     assert result.stations is not None
     spreads = _spreads(line)
@@ -78,7 +78,7 @@ def with_conventional(result: Result, line: Line, sheet: Sheet, branches: Branch
     )
 
 
-def _spreads(line: Line) -> list[Spread]:
+def _spreads(line: CrpLine) -> list[FiveShotSpread]:
     """Bower's proportions: from 24 channels, 12 geophones and shots 6 stations off each end."""
     first, last = line.shot[line.placed].min(), line.shot[line.placed].max()
     size = int(min(line.channels, last - first + 1)) // 2
@@ -89,17 +89,16 @@ def _spreads(line: Line) -> list[Spread]:
             line.survey.source,
         )
     off = size // 2
-    return [
-        Spread(np.arange(at, at + size), (at - off, at, at + (size - 1) // 2, at + size - 1, at + size - 1 + off))
-        for at in range(first + off, last - off - size + 2, size)
-    ]
+    shots = np.array([-off, 0, (size - 1) // 2, size - 1, size - 1 + off])
+    starts = range(first + off, last - off - size + 2, size)
+    return [FiveShotSpread(np.arange(at, at + size), tuple((at + shots).tolist())) for at in starts]
 
 
 def _seen_from(band: Floats, shot: int, geophones: Ints) -> Floats:
     return band[np.minimum(shot, geophones), np.abs(geophones - shot)]
 
 
-def _overlaps(branches: Branches, spread: Spread, layer: int) -> Iterator[tuple[bool, int, int, Window]]:
+def _overlaps(branches: Branches, spread: FiveShotSpread, layer: int) -> Iterator[tuple[bool, int, int, Window]]:
     """The overlaps of the end shots and of the off-end shots, led by what makes each the better choice.
 
     Like Bower, it takes the end shots' reciprocal time as picked, even from a deeper refractor.
@@ -116,8 +115,8 @@ def _overlaps(branches: Branches, spread: Spread, layer: int) -> Iterator[tuple[
 
 
 def _by_differences(
-    sheet: Sheet, branches: Branches, spread: Spread, thickness: Floats, velocity: Floats
-) -> Reading | None:
+    sheet: Worksheet, branches: Branches, spread: FiveShotSpread, thickness: Floats, velocity: Floats
+) -> SpreadReading | None:
     layer = velocity.shape[1] + 1
     best = max(_overlaps(branches, spread, layer), default=None)
     if best is None:
@@ -130,12 +129,12 @@ def _by_differences(
     warning = f"conventional spreads: the reciprocal time for layer {layer} lies on a deeper refractor"
     how = f"differences, shots at {sheet.x[left]:.10g} and {sheet.x[rows.stop - 1]:.10g}"
     speed, stations = float(np.nanmean(found.velocity)), left + window.overlap
-    return Reading(speed, stations, found.thickness[window.overlap], how, "" if sound else warning)
+    return SpreadReading(speed, stations, found.thickness[window.overlap], how, "" if sound else warning)
 
 
 def _by_intercepts(
-    line: Line, sheet: Sheet, branches: Branches, spread: Spread, thickness: Floats, velocity: Floats
-) -> Reading | None:
+    line: CrpLine, sheet: Worksheet, branches: Branches, spread: FiveShotSpread, thickness: Floats, velocity: Floats
+) -> SpreadReading | None:
     """Flat layers of one velocity under each shot inside the spread."""
     layer = velocity.shape[1] + 1
     branch_picks = [
@@ -163,4 +162,4 @@ def _by_intercepts(
         _core.crp_bridge.strip_layers(np.mean(times), thickness[shot], velocity[shot], 1000 / slowness)
         for shot, times in intercepts.items()
     ]
-    return Reading(1000 / slowness, np.array(list(intercepts)), np.array(found), "intercept times")
+    return SpreadReading(1000 / slowness, np.array(list(intercepts)), np.array(found), "intercept times")

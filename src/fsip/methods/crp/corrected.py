@@ -12,18 +12,18 @@ from fsip.core.survey import UNUSED
 from fsip.methods.crp.branches import Branches, top_velocity
 from fsip.methods.crp.choice import check_window, choose_windows
 from fsip.methods.crp.coverage import cells_of, complete_pairs, pairs_over
-from fsip.methods.crp.line import Line, across_gaps
+from fsip.methods.crp.line import CrpLine, across_gaps
 from fsip.methods.crp.places import position, stretches
-from fsip.methods.crp.profile import Interface, Sheet, empty_section
+from fsip.methods.crp.profile import Interface, Worksheet, empty_section
 from fsip.methods.crp.section import model_through, stations_of
 from fsip.methods.crp.window import Window
 from fsip.methods.direct_wave import direct_times
 
-_BLUNDERS_NAMED = 3
+_OUTLIERS_NAMED = 3
 
 
 def corrected_crp(
-    line: Line, sheet: Sheet, branches: Branches, windows: list[Window] | None, v1: float | None
+    line: CrpLine, sheet: Worksheet, branches: Branches, windows: list[Window] | None, v1: float | None
 ) -> Result:
     warnings = [*line.warnings, *_set_aside(line)]
     details: dict[str, Any] = {"v1_given": v1 is not None, "windows_given": windows is not None}
@@ -49,7 +49,7 @@ def corrected_crp(
 
     direct = (branches.layer == 1) & (not details["v1_given"])
     layer = _layers_used(line, branches, direct, windows, pairs)
-    warnings += _blunders(line, np.where(layer == UNUSED, 0, branches.blunder_ms))
+    warnings += _outliers(line, np.where(layer == UNUSED, 0, branches.outlier_ms))
     extras = {
         "thickness": thickness,
         "pairs": np.column_stack([found.pairs for found in interfaces]),
@@ -75,7 +75,7 @@ def corrected_crp(
     )
 
 
-def _set_aside(line: Line) -> Iterator[str]:
+def _set_aside(line: CrpLine) -> Iterator[str]:
     survey = line.survey
     # The 0 at each shot's own station belongs to the layout, and is no loss.
     lost = line.placed & ~line.usable & (survey.layer != UNUSED) & ((line.offset > 0) | (survey.time_ms > 0))
@@ -86,13 +86,13 @@ def _set_aside(line: Line) -> Iterator[str]:
         yield f"shots and geophones lie up to {aside:g} {survey.unit} apart across the line, which CRP ignores"
 
 
-def _blunders(line: Line, blunder_ms: Floats) -> Iterator[str]:
+def _outliers(line: CrpLine, outlier_ms: Floats) -> Iterator[str]:
     """The method takes plain means, so one bad pick moves the depths of every pair that uses it."""
-    survey, count = line.survey, int(np.count_nonzero(blunder_ms))
+    survey, count = line.survey, int(np.count_nonzero(outlier_ms))
     if count:
-        worst = np.argsort(-np.abs(blunder_ms), kind="stable")[: min(count, _BLUNDERS_NAMED)]
+        worst = np.argsort(-np.abs(outlier_ms), kind="stable")[: min(count, _OUTLIERS_NAMED)]
         named = "; ".join(
-            f"shot {position(survey.shot_x[row])} to x = {position(survey.x[row])} by {blunder_ms[row]:+.1f} ms"
+            f"shot {position(survey.shot_x[row])} to x = {position(survey.x[row])} by {outlier_ms[row]:+.1f} ms"
             for row in worst
         )
         yield (
@@ -101,7 +101,7 @@ def _blunders(line: Line, blunder_ms: Floats) -> Iterator[str]:
         )
 
 
-def _pairs_of(line: Line, sheet: Sheet, window: Window) -> Ints:
+def _pairs_of(line: CrpLine, sheet: Worksheet, window: Window) -> Ints:
     lefts = complete_pairs(sheet.times, window) if window.delsp <= len(line.x) else np.empty(0, dtype=np.int64)
     if not lefts.size:
         why = "no shot pair has all the picks that it needs"
@@ -111,7 +111,9 @@ def _pairs_of(line: Line, sheet: Sheet, window: Window) -> Ints:
     return lefts
 
 
-def _shortfalls(line: Line, window: Window, lefts: Ints, found: Interface, layer: int, deepest: bool) -> Iterator[str]:
+def _shortfalls(
+    line: CrpLine, window: Window, lefts: Ints, found: Interface, layer: int, deepest: bool
+) -> Iterator[str]:
     """Why a station inside the line has no value, or fewer pairs than the picks allow."""
     offered = pairs_over(line, window, lefts)
     reached = offered > 0
@@ -130,7 +132,7 @@ def _shortfalls(line: Line, window: Window, lefts: Ints, found: Interface, layer
             yield message.format(stretches(line.x, stations))
 
 
-def _layers_used(line: Line, branches: Branches, direct: Flags, windows: list[Window], pairs: list[Ints]) -> Ints:
+def _layers_used(line: CrpLine, branches: Branches, direct: Flags, windows: list[Window], pairs: list[Ints]) -> Ints:
     """The layer that each pick stood for. A pick in two windows gets the one it lies on, or else the deeper."""
     layer = np.where(direct, 1, UNUSED)
     for number, (window, lefts) in enumerate(zip(windows, pairs, strict=True), start=2):
@@ -141,7 +143,7 @@ def _layers_used(line: Line, branches: Branches, direct: Flags, windows: list[Wi
     return layer
 
 
-def _computed_times(line: Line, layer: Ints, v1: float, interfaces: list[Interface]) -> Floats:
+def _computed_times(line: CrpLine, layer: Ints, v1: float, interfaces: list[Interface]) -> Floats:
     """The delay at each end plus the time along the refractor; NaN where an end is uncovered."""
     survey = line.survey
     computed = direct_times(survey, layer == 1, v1)

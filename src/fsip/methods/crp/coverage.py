@@ -4,7 +4,7 @@ import numpy as np
 
 from fsip import _core
 from fsip.core.arrays import Floats, Ints
-from fsip.methods.crp.line import Line
+from fsip.methods.crp.line import CrpLine
 from fsip.methods.crp.window import Window
 
 
@@ -22,6 +22,6 @@ def cells_of(window: Window, lefts: Ints) -> tuple[Ints, Ints]:
     return lefts[:, None] + rows[:needed], np.broadcast_to(columns[:needed], (len(lefts), needed))
 
 
-def pairs_over(line: Line, window: Window, lefts: Ints) -> Ints:
+def pairs_over(line: CrpLine, window: Window, lefts: Ints) -> Ints:
     """For each station, how many of these pairs have it in their overlap."""
     return np.bincount((lefts[:, None] + window.overlap).ravel(), minlength=len(line.x))

@@ -10,7 +10,7 @@ from fsip.core.errors import InputError
 from fsip.core.result import Picks, Result
 from fsip.core.survey import UNUSED
 from fsip.methods.crp.coverage import cells_of
-from fsip.methods.crp.line import Line
+from fsip.methods.crp.line import CrpLine
 from fsip.methods.crp.profile import empty_section
 from fsip.methods.crp.section import model_through, stations_of
 from fsip.methods.crp.window import Window
@@ -24,7 +24,7 @@ def next_table(times: Floats, window: Window, spacing: float, v1: float, previou
     return np.ascontiguousarray(_core.crp_bridge.legacy_table(times.T, window, spacing, v1, above))
 
 
-def legacy_crp(line: Line, windows: list[Window], v1: float) -> Result:
+def legacy_crp(line: CrpLine, windows: list[Window], v1: float) -> Result:
     survey = line.survey
     rows = slice(line.shot[line.placed].min(), line.shot[line.placed].max() + 1)
     read = line.placed & np.isfinite(survey.time_ms) & (survey.layer != UNUSED)
@@ -67,7 +67,7 @@ def legacy_crp(line: Line, windows: list[Window], v1: float) -> Result:
     )
 
 
-def _pairs_of(line: Line, window: Window, shots: int) -> Ints:
+def _pairs_of(line: CrpLine, window: Window, shots: int) -> Ints:
     last = window.folap + window.nolap - 1
     if last > shots:
         raise InputError(
@@ -83,7 +83,7 @@ def _blanks(window: Window, spoiled: int, pairs: int) -> Iterator[str]:
         yield f"window {window}: {spoiled:,} of {pairs:,} pairs lack a pick, which the 1989 program reads as 0"
 
 
-def _oddities(line: Line, table: Floats) -> Iterator[str]:
+def _oddities(line: CrpLine, table: Floats) -> Iterator[str]:
     if failed := int(np.sum(~np.isfinite(table))):
         yield (
             f"{failed:,} cells have no value: the 1989 program divides by 0 there, or takes the arcsine of a "

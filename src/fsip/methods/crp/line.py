@@ -17,7 +17,7 @@ _SLACK = 0.2  # how far a position may lie from its station, in spacings
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class CrpLine:
     """A band has a row for each station i and a column for each offset k, and belongs to stations i and i + k."""
 
     survey: Survey
@@ -50,7 +50,7 @@ class Line:
         return group_means(cell, values[chosen], shape[0] * shape[1]).reshape(shape)
 
 
-def lay_out(survey: Survey) -> Line:
+def lay_out(survey: Survey) -> CrpLine:
     """The geophones fix the stations. Shots may stand on them, or beyond the ends at the same spacing."""
     spacing, even, numbers = _number_geophones(survey)
     known = survey.station_x[even]
@@ -89,7 +89,7 @@ def lay_out(survey: Survey) -> Line:
         return np.where(np.isnan(found), group_means(shot[shot_rows], of_shots[shot_rows], int(stations)), found)
 
     x, elevation = by_station(survey.station_x, survey.shot_x), by_station(survey.station_z, survey.shot_z)
-    return Line(
+    return CrpLine(
         survey=survey,
         spacing=spacing,
         x=across_gaps(x),

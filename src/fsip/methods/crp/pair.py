@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 from fsip.core.arrays import as_floats
 from fsip.core.errors import InputError
 from fsip.methods.crp.branches import Branches
-from fsip.methods.crp.line import Line
-from fsip.methods.crp.profile import Sheet
+from fsip.methods.crp.line import CrpLine
+from fsip.methods.crp.profile import Worksheet
 from fsip.methods.line_fit import fit_line
 
 
-def shot_pair(line: Line, sheet: Sheet, branches: Branches, pair: ArrayLike) -> dict[str, Any]:
+def shot_pair(line: CrpLine, sheet: Worksheet, branches: Branches, pair: ArrayLike) -> dict[str, Any]:
     """A row and a column of the worksheet, as picked, and a line for each refractor on which they overlap."""
     left, right = _stations_of(line, pair)
     stations = np.arange(left, right + 1)
@@ -51,7 +51,7 @@ def shot_pair(line: Line, sheet: Sheet, branches: Branches, pair: ArrayLike) -> 
     return shown
 
 
-def _stations_of(line: Line, pair: ArrayLike) -> list[int]:
+def _stations_of(line: CrpLine, pair: ArrayLike) -> list[int]:
     positions = as_floats(pair, "pair")
     if positions.shape != (2,):
         raise InputError(f"pair: found shape {positions.shape}, expected the x of two stations")

@@ -1,4 +1,4 @@
-"""The method of differences rolled along the line, one interface after another."""
+"""The method of differences rolled along the line, one interface after another (Bower 1989, section 3.3)."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from fsip import _core
 from fsip.core.arrays import Floats, Ints
-from fsip.methods.crp.line import Line
+from fsip.methods.crp.line import CrpLine
 from fsip.methods.crp.window import Window
 
 
@@ -24,7 +24,7 @@ class Interface:
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class Worksheet:
     """The bands of times and of heights, with the stations that their rows stand for."""
 
     times: Floats
@@ -34,15 +34,17 @@ class Sheet:
     datum: float
 
     @classmethod
-    def of(cls, line: Line) -> "Sheet":
+    def of(cls, line: CrpLine) -> "Worksheet":
         survey = line.survey
         datum = float(line.elevation.min())
         heights = (survey.shot_z - survey.shot_depth - datum) + (survey.z - datum)
         bands = (line.band(values, line.usable) for values in (survey.time_ms, heights))
         return cls(next(bands), next(bands), line.x, line.elevation - datum, datum)
 
-    def part(self, stations: slice) -> "Sheet":
-        return Sheet(self.times[stations], self.heights[stations], self.x[stations], self.ground[stations], self.datum)
+    def part(self, stations: slice) -> "Worksheet":
+        return Worksheet(
+            self.times[stations], self.heights[stations], self.x[stations], self.ground[stations], self.datum
+        )
 
     def roll(self, window: Window, thickness: Floats, velocity: Floats) -> Interface:
         """The next interface down. Both arrays have a column for each layer above it; the last thickness is unread."""

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from fsip.core.arrays import LARGEST_VALUE, Floats
 from fsip.core.model import SLOWEST, Layer, Model
 from fsip.core.result import Stations
-from fsip.methods.crp.line import Line, across_gaps
+from fsip.methods.crp.line import CrpLine, across_gaps
 
 
-def stations_of(line: Line, thickness: Floats, velocity: Floats, extras: Mapping[str, NDArray[Any]]) -> Stations:
+def stations_of(line: CrpLine, thickness: Floats, velocity: Floats, extras: Mapping[str, NDArray[Any]]) -> Stations:
     rows = line.occupied
     return Stations(
         x=line.x[rows],
@@ -24,7 +24,7 @@ def stations_of(line: Line, thickness: Floats, velocity: Floats, extras: Mapping
     )
 
 
-def model_through(line: Line, thickness: Floats, velocity: Floats) -> Model | None:
+def model_through(line: CrpLine, thickness: Floats, velocity: Floats) -> Model | None:
     """The layers that have a value somewhere, carried across the uncovered stations."""
     top = line.elevation
     layers = []

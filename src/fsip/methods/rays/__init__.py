@@ -11,9 +11,9 @@ from fsip.core.errors import InputError
 from fsip.core.model import Model
 from fsip.core.result import Picks, Result
 from fsip.core.survey import require_unit
-from fsip.methods.rays.scene import Scene, set_scene
+from fsip.methods.rays.scene import RayScene, set_scene
 from fsip.methods.rays.search import searched
-from fsip.methods.rays.tracing import PROGRAMS, HeadWaveRules, Ray, Run, equal_steps, trace
+from fsip.methods.rays.tracing import PROGRAMS, HeadWaveRules, ProgramRun, Ray, equal_steps, trace
 
 # Kunar's steps of 0.05 and 0.005, with detectors from 0 to 6.
 _STEPS_ACROSS_DETECTORS = {"reflection": 120, "refraction": 120, "headwave": 1200}
@@ -42,21 +42,44 @@ def rays(
 
     Parameters
     ----------
-    program : "reflection" (from the first boundary), "refraction" (through the upper boundaries, with
-        reflection from each deeper one), "headwave", or several of them to overlay.
-    shot_x, shot_depth : the shot, which must be in layer 1. By default it is at the first detector.
-    detectors : the first and last x at which rays are kept. By default, the width of the model.
-    step : between aims. By default 1/120 of the detectors' range, and 1/1200 for head waves.
-    head_step : between the points of a boundary that send up head-wave rays. By default 1/120 of the range.
-    grazing : a ray this far from a boundary's normal, in the faster layer, starts a head wave at that point Q.
-    criterion : a point Q' sends up a ray while the chord QQ' is within this angle of the tangent at Q.
-    search : find by bisection the rays that equal steps miss: the exactly critical ones for head waves, and
+    model : Model
+        Two layers or more, each of one velocity. The rays are straight, so a layer with a `velocity_gradient`,
+        or whose velocity changes along the line, is refused; `first_arrivals` takes those.
+    program : str or list of str
+        "reflection" (from the first boundary), "refraction" (through the upper boundaries, with reflection
+        from each deeper one), "headwave", or several of them to overlay. By default, all three.
+    shot_x, shot_depth : float, optional
+        The shot, which must be in layer 1. By default it is on the ground at the first detector.
+    detectors : (float, float), optional
+        The first and last x at which rays are kept. By default, the width of the model.
+    step : float, optional
+        Between aims. By default 1/120 of the detectors' range, and 1/1200 for head waves.
+    head_step : float, optional
+        Between the points of a boundary that send up head-wave rays. By default 1/120 of the range.
+    grazing : float
+        A ray this far from a boundary's normal, in the faster layer, starts a head wave at that point Q.
+    criterion : float
+        A point Q' sends up a ray while the chord QQ' is within this angle of the tangent at Q.
+    search : bool
+        Find by bisection the rays that equal steps miss: the exactly critical ones for head waves, and
         enough others to cover the detectors. This is not Kunar's.
+    unit : {"m", "ft"}
+        It only labels the lengths.
 
     Returns
     -------
-    A result whose `picks` are the arrivals, with their times in `computed_ms` and the deepest layer
-    entered in `layer`. `details["rays"]` has each arrival's vertices.
+    Result
+        Its `picks` are the arrivals, with their times in `computed_ms` and the deepest layer entered in
+        `layer`. `details["rays"]` has each arrival's vertices.
+
+    Examples
+    --------
+    Reflections from a level boundary 20 m down lie on the hyperbola t = sqrt(x**2 + 40**2) / V:
+
+    >>> ground = fsip.Model([fsip.Layer([[0, 0]], 1000), fsip.Layer([[0, -20]], 3000)])
+    >>> arrivals = fsip.rays(ground, program="reflection", detectors=(0, 60), step=15).picks
+    >>> (arrivals.x.round() + 0).tolist(), arrivals.computed_ms.round(1).tolist()
+    ([0.0, 30.0, 60.0], [40.0, 50.0, 72.1])
     """
     programs = _programs(program)
     require_unit(unit)
@@ -102,7 +125,7 @@ def _programs(program: str | Iterable[str]) -> list[str]:
     return [name for name in PROGRAMS if name in names]
 
 
-def _step(given: float | None, name: str, scene: Scene, program: str) -> float:
+def _step(given: float | None, name: str, scene: RayScene, program: str) -> float:
     if given is not None:
         return require_positive(given, name)
     return (scene.detectors[1] - scene.detectors[0]) / _STEPS_ACROSS_DETECTORS[program]
@@ -114,7 +137,7 @@ def _angle(value: float, name: str) -> float:
     return degrees
 
 
-def _arrival_table(arrivals: list[Ray], scene: Scene) -> Picks:
+def _arrival_table(arrivals: list[Ray], scene: RayScene) -> Picks:
     decimals = -int(np.ceil(np.log10(scene.slack)))  # hides the hair by which the end aims were moved
     return Picks(
         shot_x=np.full(len(arrivals), scene.shot[0]),
@@ -132,14 +155,15 @@ def _arrival_table(arrivals: list[Ray], scene: Scene) -> Picks:
     )
 
 
-def _warnings(scene: Scene, program: str, run: Run, step: float, rules: HeadWaveRules, search: bool) -> Iterator[str]:
+def _warnings(
+    scene: RayScene, program: str, run: ProgramRun, step: float, rules: HeadWaveRules, search: bool
+) -> Iterator[str]:
     if trapped := run.fates["trapped"]:
         yield f"the {program} program gave up on {trapped} rays that were still underground after 100 vertices"
     boundaries = len(scene.velocity) - 1
-    wanted = {"reflection": (1, 1), "refraction": (min(2, boundaries), boundaries), "headwave": (1, boundaries)}[
-        program
-    ]
-    silent = set(range(wanted[0], wanted[1] + 1)) - {ray.deepest_boundary for ray in run.rays}
+    shallowest = min(2, boundaries) if program == "refraction" else 1
+    deepest = 1 if program == "reflection" else boundaries
+    silent = set(range(shallowest, deepest + 1)) - {ray.deepest_boundary for ray in run.rays}
     stepped_over: set[int] = set()
     if silent and not search:
         with suppress(InputError):  # a search too large to run only leaves the cause unknown

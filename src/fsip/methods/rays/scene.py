@@ -13,10 +13,11 @@ from fsip.methods.cubic import Cubics, cubic_tops, polyline_model
 # Kunar's detectors lie from 0 to 6. A model with no width of its own gets this many times its depth.
 _WIDTH_TO_DEPTH = 6
 _ROUNDING = 1e-9
+_MARGIN = 100  # the tops run on, level, for one part in so many of the extent
 
 
 @dataclass(frozen=True)
-class Scene:
+class RayScene:
     """`knots` and `coefficients` describe each top, measured from the shot; all else is in the model's frame."""
 
     outline: Model  # the model with its cubic tops sampled
@@ -35,7 +36,7 @@ class Scene:
         return _ROUNDING / 10 * self.extent
 
 
-def set_scene(model: Model, shot_x: float | None, shot_depth: float, detectors: ArrayLike | None) -> Scene:
+def set_scene(model: Model, shot_x: float | None, shot_depth: float, detectors: ArrayLike | None) -> RayScene:
     require_instance(model, Model, "model")
     if len(model.layers) < 2:
         raise InputError("found 1 layer, expected at least 2: rays need a boundary to meet")
@@ -48,10 +49,10 @@ def set_scene(model: Model, shot_x: float | None, shot_depth: float, detectors: 
     places = np.append(corners[:, 0], [first, last, shot[0]])
     span = (float(places.min()), float(places.max()))
     extent = float(max(span[1] - span[0], np.ptp(corners[:, 1])))
-    frame = (span[0] - shot[0] - extent / 100, span[1] - shot[0] + extent / 100)
+    frame = (span[0] - shot[0] - extent / _MARGIN, span[1] - shot[0] + extent / _MARGIN)
     pieces = [_pieces(layer, cubics.get(index), shot, frame) for index, layer in enumerate(model.layers)]
     knots, coefficients = map(list, zip(*pieces, strict=True))
-    return Scene(outline, cubics, _uniform_velocities(model), shot, (first, last), span, extent, knots, coefficients)
+    return RayScene(outline, cubics, _uniform_velocities(model), shot, (first, last), span, extent, knots, coefficients)
 
 
 def _number(value: float, name: str) -> float:
@@ -94,6 +95,12 @@ def _shot(model: Model, cubics: dict[int, Cubics], x: float, depth: float) -> Fl
 
 def _uniform_velocities(model: Model) -> Floats:
     for number, layer in enumerate(model.layers, start=1):
+        if layer.velocity_gradient:
+            raise InputError(
+                f"layer {number}: found a velocity_gradient of {layer.velocity_gradient:g}; expected none, since "
+                "Kunar's rays are straight and cannot follow a velocity that rises with depth "
+                "(`fsip.first_arrivals` takes this model)"
+            )
         knots = layer.velocity_knots
         for x, value in knots[knots[:, 1] != knots[0, 1]]:
             raise InputError(

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from fsip.core.arrays import Floats
-from fsip.methods.rays.scene import Scene
-from fsip.methods.rays.tracing import HeadWaveRules, Ray, Run, equal_steps, ray_limit, trace
+from fsip.methods.rays.scene import RayScene
+from fsip.methods.rays.tracing import HeadWaveRules, ProgramRun, Ray, equal_steps, ray_limit, trace
 
 _GAPS_ACROSS_DETECTORS = 60
 _FAN = np.radians(np.arange(-80, 81))  # from the vertical
@@ -16,7 +16,7 @@ _MOST_HALVINGS = 30
 _MOST_AIMS = 10_000
 
 
-def searched(scene: Scene, program: str, step: float, rules: HeadWaveRules) -> Run:
+def searched(scene: RayScene, program: str, step: float, rules: HeadWaveRules) -> ProgramRun:
     """Halve the interval between aims whose rays land far apart or take different paths, then thin the result."""
     steps = equal_steps(scene, program, step, rules)
     if program == "headwave":
@@ -43,15 +43,14 @@ def searched(scene: Scene, program: str, step: float, rules: HeadWaveRules) -> R
     heard = [ray for ray in rays if first - scene.slack <= ray.x[-1] <= last + scene.slack]
     kept = _thinned(heard, set(steps.tolist()), gap / 2)
     fates["beyond detectors"] += len(rays) - len(heard)
-    return Run(kept, {**fates, "arrived": len(kept), "too close to another": len(heard) - len(kept)})
+    return ProgramRun(kept, {**fates, "arrived": len(kept), "too close to another": len(heard) - len(kept)})
 
 
-def _fan(scene: Scene) -> Floats:
+def _fan(scene: RayScene) -> Floats:
     """Aims about a degree apart below the shot, where one step may span every ray that gets through layer 1."""
     aims = (scene.shot[1] - scene.outline.layers[1].elevation_at(scene.shot[:1])) * np.tan(_FAN)
-    return aims[
-        (aims > scene.span[0] - scene.shot[0] + scene.slack) & (aims < scene.span[1] - scene.shot[0] - scene.slack)
-    ]
+    first, last = np.array(scene.span) - scene.shot[0]
+    return aims[(aims > first + scene.slack) & (aims < last - scene.slack)]
 
 
 def _middles(landings: dict[float, dict[str, float]], gap: float) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from fsip import _core
 from fsip.core.arrays import Floats, Ints
 from fsip.core.errors import InputError
-from fsip.methods.rays.scene import Scene
+from fsip.methods.rays.scene import RayScene
 
 PROGRAMS = ("reflection", "refraction", "headwave")
 # These two follow the codes in fortran/rays/ray_optics.f90.
@@ -61,16 +61,16 @@ class Ray(NamedTuple):
         return int(self.boundary[self.event.index("head wave starts")] if is_head_wave else self.boundary.max())
 
 
-class Run(NamedTuple):
+class ProgramRun(NamedTuple):
     rays: list[Ray]  # those that arrive
     fates: dict[str, int]  # how many rays met each
 
 
-def ray_limit(scene: Scene) -> int:
+def ray_limit(scene: RayScene) -> int:
     return min(MOST_RAYS, _MOST_RAYS_TIMES_POINTS // sum(map(len, scene.knots)))
 
 
-def equal_steps(scene: Scene, program: str, step: float, rules: HeadWaveRules) -> Floats:
+def equal_steps(scene: RayScene, program: str, step: float, rules: HeadWaveRules) -> Floats:
     """Kunar's aims: whole steps from the shot. Those at the model's ends move a hair inward, off the level beyond."""
     first, last = np.array(scene.span) - scene.shot[0]
     for name, size in (("step", step), ("head step", rules.step if program == "headwave" else step)):
@@ -83,7 +83,7 @@ def equal_steps(scene: Scene, program: str, step: float, rules: HeadWaveRules) -
     return np.clip(aims, first + scene.slack / 10, last - scene.slack / 10)
 
 
-def trace(scene: Scene, program: str, aims: Floats, rules: HeadWaveRules, critical: bool = False) -> Run:
+def trace(scene: RayScene, program: str, aims: Floats, rules: HeadWaveRules, critical: bool = False) -> ProgramRun:
     """With `critical`, head waves start from the exactly critical rays between the aims."""
     arguments = (
         np.cumsum([1, *map(len, scene.knots)]),
@@ -105,7 +105,7 @@ def trace(scene: Scene, program: str, aims: Floats, rules: HeadWaveRules, critic
         )
     if used > _USUAL_VERTICES:
         vertices = _core.rays_bridge.trace(*arguments, used)[0]
-    return Run(_rays(program, vertices[:, :used], scene.shot), dict(zip(FATES, tally.tolist(), strict=True)))
+    return ProgramRun(_rays(program, vertices[:, :used], scene.shot), dict(zip(FATES, tally.tolist(), strict=True)))
 
 
 def _rays(program: str, vertices: Floats, shot: Floats) -> list[Ray]:
