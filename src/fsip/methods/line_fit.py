@@ -21,8 +21,27 @@ class FittedLine(NamedTuple):
 def fit_line(x: ArrayLike, y: ArrayLike, sigma: ArrayLike | None = None) -> FittedLine:
     """Fit y = intercept + slope x, minimising chi-square = sum(((y - intercept - slope x) / sigma)**2).
 
-    Without `sigma` every point has unit weight and the standard errors come from the scatter about the
-    line, so two points give NaN for them.
+    Parameters
+    ----------
+    x, y : array_like
+        The points, with at least two distinct x.
+    sigma : array_like, optional
+        The standard error of each y. Without it every point has unit weight and the standard errors come from
+        the scatter about the line, so two points give NaN for them.
+
+    Returns
+    -------
+    FittedLine
+        A named tuple of `intercept`, `slope`, `intercept_error`, `slope_error` and `chi_square`.
+
+    Examples
+    --------
+    A head wave's times in ms give its intercept time and its velocity:
+
+    >>> from fsip.legacy import fit
+    >>> line = fit([20, 40, 60], [25, 35, 45])
+    >>> line.intercept, 1000 / line.slope
+    (15.0, 2000.0)
     """
     xs, ys = as_floats(x, "x"), as_floats(y, "y")
     sigmas = np.ones_like(xs) if sigma is None else as_floats(sigma, "sigma")

@@ -18,8 +18,10 @@ from fsip.methods.crp.line import lay_out
 from fsip.methods.crp.pair import shot_pair
 from fsip.methods.crp.profile import Worksheet
 from fsip.methods.crp.window import BOWERS_WINDOWS, WindowLike, as_windows
+from fsip.methods.picks.sense import sense_checked
 
 
+@sense_checked()
 def crp(
     survey: Survey,
     *,
@@ -70,7 +72,7 @@ def crp(
     --------
     Thirty shots rolled along 5 m apart, each into twelve geophones, over 4 m of soil on rock:
 
-    >>> ground = fsip.Model([fsip.Layer([[0, 0]], 500), fsip.Layer([[0, -4]], 2000)])
+    >>> ground = fsip.Model.level([4], [500, 2000])
     >>> shot_x = np.repeat(np.arange(0, 150, 5), 12)
     >>> layout = fsip.Survey(shot_x, shot_x + np.tile(np.arange(5, 65, 5), 30))
     >>> survey = layout.replace(time_ms=fsip.first_arrivals(ground, layout).picks.computed_ms)

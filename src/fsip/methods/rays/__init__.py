@@ -76,7 +76,7 @@ def rays(
     --------
     Reflections from a level boundary 20 m down lie on the hyperbola t = sqrt(x**2 + 40**2) / V:
 
-    >>> ground = fsip.Model([fsip.Layer([[0, 0]], 1000), fsip.Layer([[0, -20]], 3000)])
+    >>> ground = fsip.Model.level([20], [1000, 3000])
     >>> arrivals = fsip.rays(ground, program="reflection", detectors=(0, 60), step=15).picks
     >>> (arrivals.x.round() + 0).tolist(), arrivals.computed_ms.round(1).tolist()
     ([0.0, 30.0, 60.0], [40.0, 50.0, 72.1])
