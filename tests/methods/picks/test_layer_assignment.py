@@ -176,8 +176,8 @@ def test_refuses_a_bad_count(noisy, layers):
         assign_layers(noisy, layers=layers)
 
 
-def test_a_shot_off_the_end_keeps_its_middle_layer(data):
-    examples = data.parent.parent / "examples"
+def test_a_shot_off_the_end_keeps_its_middle_layer(pytestconfig):
+    examples = pytestconfig.rootpath / "examples"
     survey = fsip.read(examples / "line.sgt")
     true = fsip.first_arrivals(fsip.read_model(examples / "line.model.json"), survey).picks.layer
     first_shot = survey.shot_x == survey.shot_x.min()
