@@ -8,10 +8,12 @@ module fsip1_bridge
 contains
 
   subroutine run(sites, shots, picks, nodes, layers, spreads, site_place, site_index, uphole_velocity, pick_index, &
-    time, node_place, has_geophone, spacing, cards, datum_points, exit_point, &
+    time, node_place, has_geophone, spacing, cards, datum_points, exit_point, mode, &
     datum, estimates, shot_estimates, velocity, history, measured, reduced, computed, ray_ends, traced, outcome)
     use kinds, only: missing, ms_per_second
-    use fsip1, only: interpret, interpretation
+    use legacy_fsip1, only: interpret_legacy => interpret
+    use refined_fsip1, only: interpret_refined => interpret
+    use fsip1_interpretation, only: interpretation
     use fsip1_problem, only: problem, site, pick
     use fsip1_velocities, only: direct_distance
     !f2py threadsafe
@@ -27,6 +29,7 @@ contains
     real(c_double), intent(in) :: cards(layers, spreads, 2)  !< crossing, along
     real(c_double), intent(in) :: datum_points(2, 2)  !< a row for each: x, elevation
     integer, intent(in) :: exit_point
+    integer, intent(in) :: mode  !< 0 refined; 1 legacy; 2 legacy, with delays split by intercept times
     real(c_double), intent(out) :: datum(2)  !< intercept, slope
     real(c_double), intent(out) :: estimates(layers, 3)  !< regression, Hobson-Overton, combined
     real(c_double), intent(out) :: shot_estimates(shots, layers, 3)  !< regression back and forward, Hobson-Overton
@@ -58,7 +61,11 @@ contains
     line%datum_x = datum_points(:, 1)
     line%datum_z = datum_points(:, 2)
 
-    call interpret(line, exit_point, answer)
+    if (mode == 0) then
+      call interpret_refined(line, exit_point, answer)
+    else
+      call interpret_legacy(line, exit_point, mode == 2, answer)
+    end if
 
     datum = [answer%datum%intercept, answer%datum%slope]
     shot_estimates = missing

@@ -7,6 +7,7 @@ module fsip1_problem
 
   integer, parameter, public :: no_velocity = 10  !< neither the picks nor a card give a layer's velocity
   integer, parameter, public :: slower_below = 11  !< a layer is no faster than the one above it
+  real(wp), parameter, public :: least_burial = 0.01_wp  !< of the spacing: a charge less deep in a layer is on its top
 
   !> A charge or a geophone, as one spread sees it.
   type, public :: site
@@ -27,7 +28,7 @@ module fsip1_problem
     type(site), allocatable :: sites(:)
     type(pick), allocatable :: picks(:)
     real(wp), allocatable :: uphole_velocity(:)  !< of each shot: its depth over its uphole time, or 0
-    !> Interfaces are straight between nodes. There is one under each geophone, and under each shot far from any.
+    !> Interfaces are straight between nodes. There is one under each geophone; when refined, under distant shots too.
     real(wp), allocatable :: node_x(:), ground(:)
     logical, allocatable :: has_geophone(:)
     real(wp) :: spacing  !< the usual distance between geophones

@@ -17,6 +17,7 @@ MODEL = ROOT / "tests" / "released" / "0.1.0" / "model.json"
 BOWER = shipped_file("bower", "synthetic-line.csv")
 RUNS = {
     **{f"exit {exit}": ["fsip1", DECK, "--exit", exit] for exit in (0, 1, 2, 6)},
+    "fsip1 legacy": ["fsip1", DECK, "--legacy"],
     "five layers": ["fsip1", FIVE],
     "picks": ["picks", DECK],
     "fit": ["fit", DECK, "--layers", 2],

@@ -23,6 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="where to stop: 0 picks as read, 1 datum, 2 layer 1 stripped, 3 delay times, 4 and 5 one and two passes "
         "of ray tracing, 6 everything (default: the deck's EXIT, or 6)",
     )
+    parser.add_argument(
+        "--legacy",
+        action="store_true",
+        help="run FSIP1 as Thienprasert's thesis tells it, weaknesses included: a dip comes out too shallow "
+        "(default: the refined FSIP1, with least squares and smoothing)",
+    )
     parser.add_argument("--fill", action="store_true", help="fill the printed section's layers with their numbers")
     parser.add_argument(
         "--layers",
@@ -48,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
 def interpret_file(path: str, args: argparse.Namespace) -> Answer:
     survey = read_survey(path, args)
     try:
-        return Answer(interpret(survey, exit=args.exit, layers=args.layers, v1=args.v1))
+        return Answer(interpret(survey, exit=args.exit, layers=args.layers, v1=args.v1, legacy=args.legacy))
     except CardError as error:
         from fsip.formats.deck.echo import with_card_shown
 

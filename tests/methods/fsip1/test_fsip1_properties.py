@@ -101,10 +101,10 @@ def degenerate_survey(seed):
     return fsip.Survey(scale * shot_x, scale * x, time, **chosen), int(random.choice([0, 1, 2, 3, 6, 6, 6]))
 
 
-def gives_a_section(seed):
+def gives_a_section(seed, legacy):
     survey, exit = degenerate_survey(seed)
     try:
-        result = fsip.interpret(survey, exit=exit)
+        result = fsip.interpret(survey, exit=exit, legacy=legacy)
     except fsip.InputError as error:
         assert "expected" in error.message, seed
         return False
@@ -114,8 +114,9 @@ def gives_a_section(seed):
     return exit >= 3
 
 
-def test_a_degenerate_survey_gives_a_sound_section_or_our_own_error():
-    assert sum(map(gives_a_section, range(200))) >= 20
+@pytest.mark.parametrize("legacy", [False, True])
+def test_a_degenerate_survey_gives_a_sound_section_or_our_own_error(legacy):
+    assert sum(gives_a_section(seed, legacy) for seed in range(200)) >= 20
 
 
 @pytest.mark.parametrize(

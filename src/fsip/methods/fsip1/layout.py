@@ -29,7 +29,7 @@ class Sites(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class SitesAndNodes:
     shots: Sites
     geophones: Sites
     shot_of_pick: Ints
@@ -41,7 +41,7 @@ class Layout:
     spacing: float
 
     @classmethod
-    def of(cls, survey: Survey) -> "Layout":
+    def of(cls, survey: Survey, *, nodes_under_shots: bool = True) -> "SitesAndNodes":
         spread, zero = spreads_of(survey), np.zeros(len(survey))
         card_shots, card_geophones, uphole_ms = _on_cards(survey)
         shots, shot_of_pick = _distinct(
@@ -54,7 +54,7 @@ class Layout:
         )
         station_x = np.unique(geophones.x)
         spacing = _spacing(station_x, shots.x)
-        apart = _distance_to_nearest(station_x, shots.x) > _OWN_NODE * spacing
+        apart = nodes_under_shots & (_distance_to_nearest(station_x, shots.x) > _OWN_NODE * spacing)
         node_x, node_ground = _ground(np.r_[geophones.x, shots.x[apart]], np.r_[geophones.ground, shots.ground[apart]])
         uphole = np.append(uphole_ms, 0.0)[np.minimum(shots.number, len(uphole_ms))]
         has_geophone = np.isin(node_x, station_x)

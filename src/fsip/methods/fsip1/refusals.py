@@ -5,7 +5,7 @@ import numpy as np
 from fsip.core.arrays import Floats
 from fsip.core.errors import InputError, counted
 from fsip.core.survey import UNUSED, Survey
-from fsip.methods.fsip1.solver import NO_VELOCITY, Solution
+from fsip.methods.fsip1.solver import NO_VELOCITY, Fsip1Solution
 
 _LAYERS_FIELD = 2  # of the control card
 _FIRST_LAYER_FIELD = 5  # of a geophone card
@@ -40,7 +40,7 @@ def check_layers(survey: Survey, cards: Floats, exit: int) -> None:
         raise _at_control_card(survey, "found only direct arrivals, expected some refracted by a deeper layer")
 
 
-def failure(survey: Survey, solution: Solution, cards: Floats) -> InputError:
+def failure(survey: Survey, solution: Fsip1Solution, cards: Floats) -> InputError:
     """Why the Fortran stopped."""
     if solution.status == NO_VELOCITY:
         return _no_velocity(survey, solution.failed_layer)

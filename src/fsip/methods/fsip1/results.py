@@ -10,10 +10,11 @@ from fsip.core.model import Layer, Model
 from fsip.core.result import Picks, Result, Stations
 from fsip.core.survey import Survey
 from fsip.methods.fsip1.input_echo import input_echo
-from fsip.methods.fsip1.layout import MS_PER_SECOND, Layout
-from fsip.methods.fsip1.solver import Solution
+from fsip.methods.fsip1.layout import MS_PER_SECOND, SitesAndNodes
+from fsip.methods.fsip1.modes import Fsip1Mode, beyond_the_original
+from fsip.methods.fsip1.solver import Fsip1Solution
 
-# The steps that fortran/fsip1/fsip1.f90 records, and the last of them at each EXIT.
+# The steps that fortran/fsip1/interpretation.f90 records, and the last of them at each EXIT.
 _STEPS = (
     "layer_1_delay_time_depth",
     "layer_1_ray_traced_depth",
@@ -28,7 +29,9 @@ _WELL_BELOW = 1.2  # a charge's depth over layer 1's
 _POOR_FIT = 0.1  # of the mean time
 
 
-def build_result(survey: Survey, layout: Layout, solution: Solution, cards: Floats, exit: int) -> Result:
+def build_result(
+    survey: Survey, layout: SitesAndNodes, solution: Fsip1Solution, cards: Floats, exit: int, mode: Fsip1Mode
+) -> Result:
     tops = solution.history[:, :, _LAST_STEP[exit]] if exit >= 2 else None
     velocity = _velocity_at_nodes(layout, solution)
     extras = {"spread": layout.shots.spread[layout.shot_of_pick]}
@@ -37,7 +40,7 @@ def build_result(survey: Survey, layout: Layout, solution: Solution, cards: Floa
     picks = Picks.of(survey, survey.layer, solution.computed_ms, **extras)
     shots = _shots(layout, solution, tops)
     return Result.of(
-        "fsip1",
+        "fsip1-legacy" if mode.is_legacy else "fsip1",
         survey,
         stations=None if tops is None else _stations(layout, solution, tops, velocity),
         picks=picks,
@@ -50,11 +53,15 @@ def build_result(survey: Survey, layout: Layout, solution: Solution, cards: Floa
             "shots": shots,
             "input": input_echo(survey),
         },
-        warnings=[*_deep_charges(shots), *_warnings(survey, solution, picks, cards, exit)],
+        warnings=[
+            *(beyond_the_original(layout, len(cards)) if mode.is_legacy else ()),
+            *_deep_charges(shots),
+            *_warnings(survey, solution, picks, cards, exit, mode),
+        ],
     )
 
 
-def _velocity_at_nodes(layout: Layout, solution: Solution) -> Floats:
+def _velocity_at_nodes(layout: SitesAndNodes, solution: Fsip1Solution) -> Floats:
     """(node, layer): the velocity across each layer, and along the deepest. Overlapping spreads are averaged."""
     by_spread = np.vstack([solution.velocity[:-1, :, 0], solution.velocity[-1, :, 1]]).T
     if (by_spread == by_spread[0]).all():
@@ -67,14 +74,14 @@ def _velocity_at_nodes(layout: Layout, solution: Solution) -> Floats:
     return at_stations[np.searchsorted((station_x[:-1] + station_x[1:]) / 2, layout.node_x)]
 
 
-def _stations(layout: Layout, solution: Solution, tops: Floats, velocity: Floats) -> Stations:
+def _stations(layout: SitesAndNodes, solution: Fsip1Solution, tops: Floats, velocity: Floats) -> Stations:
     rows = layout.has_geophone
     depth = tops[rows, :1] - tops[rows, 1:]
     filled = (solution.measured[rows, 1:] == 0) & np.isfinite(depth)
     return Stations(layout.node_x[rows], tops[rows, 0], depth, velocity[rows], filled)
 
 
-def _model(layout: Layout, tops: Floats, velocity: Floats) -> Model:
+def _model(layout: SitesAndNodes, tops: Floats, velocity: Floats) -> Model:
     """The ground also passes through the shots between nodes, so that none is left in the air."""
     x, ground = layout.ground_with_shots()
     below = (np.minimum(np.interp(x, layout.node_x, top), ground) for top in tops.T[1:])
@@ -94,7 +101,7 @@ def _steps(x: Floats, velocity: Floats) -> float | Floats:
     return np.column_stack([middle, velocity[before], middle, velocity[before + 1]]).reshape(-1, 2)
 
 
-def _shots(layout: Layout, solution: Solution, tops: Floats | None) -> dict[str, Any]:
+def _shots(layout: SitesAndNodes, solution: Fsip1Solution, tops: Floats | None) -> dict[str, Any]:
     shots = layout.shots
     table = {"number": shots.number, "spread": shots.spread, "x": shots.x, "y": shots.y}
     table |= {"elevation": shots.ground, "charge_depth": shots.depth, "uphole_ms": layout.uphole_ms}
@@ -106,7 +113,7 @@ def _shots(layout: Layout, solution: Solution, tops: Floats | None) -> dict[str,
     return table
 
 
-def _stages(survey: Survey, layout: Layout, solution: Solution, exit: int) -> Iterator[tuple[str, Floats]]:
+def _stages(survey: Survey, layout: SitesAndNodes, solution: Fsip1Solution, exit: int) -> Iterator[tuple[str, Floats]]:
     distance, at_datum, stripped, stripped_x = solution.reduced.T
     depths = (solution.history[:, :1] - solution.history[:, 1:])[layout.has_geophone]
     yield "slant_distance", distance
@@ -135,7 +142,7 @@ def _stages(survey: Survey, layout: Layout, solution: Solution, exit: int) -> It
         yield "ray_emergence", solution.ray_ends[:, 2:]
 
 
-def _velocity_stages(name: str, solution: Solution, layers: slice) -> Iterator[tuple[str, Floats]]:
+def _velocity_stages(name: str, solution: Fsip1Solution, layers: slice) -> Iterator[tuple[str, Floats]]:
     yield f"{name}_by_shot", solution.shot_estimates[:, layers].swapaxes(0, 1)
     for column, method in enumerate(("_regression", "_hobson_overton", "")):
         yield name + method, solution.estimates[layers, column]
@@ -151,7 +158,9 @@ def _deep_charges(shots: dict[str, Any]) -> Iterator[str]:
         )
 
 
-def _warnings(survey: Survey, solution: Solution, picks: Picks, cards: Floats, exit: int) -> Iterator[str]:
+def _warnings(
+    survey: Survey, solution: Fsip1Solution, picks: Picks, cards: Floats, exit: int, mode: Fsip1Mode
+) -> Iterator[str]:
     for layer in range(2, len(cards) + 1 if exit >= 2 else 0):
         ahead = (survey.x >= survey.shot_x)[survey.layer == layer]
         if not ahead.size:
@@ -160,8 +169,9 @@ def _warnings(survey: Survey, solution: Solution, picks: Picks, cards: Floats, e
             yield f"layer {layer} was shot in one direction only, so any dip is mistaken for a change in its velocity"
         elif np.isnan(solution.estimates[layer - 1, 1]) and not cards[layer - 1, :, 1].all():
             yield (
-                f"too few geophones heard layer {layer} from both sides for Hobson and Overton's method, so its "
-                "velocity rests on regression alone, which takes the refractor to be plane"
+                f"too few geophones heard layer {layer} from both sides{' of one spread' * mode.is_legacy} for Hobson "
+                "and Overton's method, so its velocity rests on regression alone, which takes the refractor to "
+                "be plane"
             )
     if exit < 3:
         return

@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 from fsip import _core
 from fsip.core.arrays import Floats, Ints
 from fsip.core.survey import UNUSED, Survey
-from fsip.methods.fsip1.layout import Layout
+from fsip.methods.fsip1.layout import SitesAndNodes
+from fsip.methods.fsip1.modes import Fsip1Mode
 
 NO_VELOCITY = 10
 
 
-class Solution(NamedTuple):
+class Fsip1Solution(NamedTuple):
     """What fortran/bridge/fsip1_bridge.f90 returns, for every pick of the survey and every layer of the problem."""
 
     datum: Floats
@@ -30,7 +31,7 @@ class Solution(NamedTuple):
     failed_layer: int
 
 
-def solve(survey: Survey, layout: Layout, cards: Floats, exit: int) -> Solution:
+def solve(survey: Survey, layout: SitesAndNodes, cards: Floats, exit: int, mode: Fsip1Mode) -> Fsip1Solution:
     """Run FSIP1. `cards` holds the velocities given, as (layer, spread, crossing or along), with 0 for none.
 
     A refractor without picks cannot be placed. It is left out, and comes back with no thickness.
@@ -56,10 +57,11 @@ def solve(survey: Survey, layout: Layout, cards: Floats, exit: int) -> Solution:
         cards[present],
         np.array(datum or np.zeros((2, 2))),
         exit,
+        mode,
     )
     plane, estimates, shot_estimates, velocity, history, measured, reduced, computed, ends, traced = arrays
     next_present: Ints = rank - present
-    return Solution(
+    return Fsip1Solution(
         plane,
         _scattered(estimates, present),
         _scattered(shot_estimates.swapaxes(0, 1), present).swapaxes(0, 1),

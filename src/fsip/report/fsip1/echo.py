@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsip.report.fsip1.geometry import Geometry
+from fsip.report.fsip1.listed_line import ListedLine
 from fsip.report.printer.pages import Column, Listing
 
 _EXITS = (
@@ -24,7 +24,7 @@ def exit_name(exit: int) -> str:
     return f"EXIT {exit}, {_EXITS[exit]}"
 
 
-def echo_input(listing: Listing, line: Geometry, fill: bool) -> None:
+def echo_input(listing: Listing, line: ListedLine, fill: bool) -> None:
     _problem(listing, line, fill)
     if "input" not in line.result.details:
         listing.text(_NOT_SAVED)
@@ -40,7 +40,7 @@ def echo_input(listing: Listing, line: Geometry, fill: bool) -> None:
         line.time_table(listing, rows, line.picks.time_ms, with_positions=True)
 
 
-def _problem(listing: Listing, line: Geometry, fill: bool) -> None:
+def _problem(listing: Listing, line: ListedLine, fill: bool) -> None:
     details = line.result.details
     listing.section("THE PROBLEM")
     counts = {
@@ -62,9 +62,14 @@ def _problem(listing: Listing, line: Geometry, fill: bool) -> None:
         f"THE RUN ENDS AT {exit_name(details['exit'])}. LENGTHS ARE IN {line.unit}, VELOCITIES IN {line.unit}/S AND "
         "TIMES IN MS. L IS THE LAYER THAT AN ARRIVAL TRAVELLED IN: 1 IS THE DIRECT WAVE, AND 0 IS NOT USED."
     )
+    if line.legacy:
+        listing.text(
+            "THIS IS FSIP1 AS WE READ THIENPRASERT'S THESIS, WITH NOTHING ADDED: EACH DELAY IS HALVED BETWEEN SHOT AND "
+            "GEOPHONE, SO A DIP COMES OUT TOO SHALLOW. PART 3'S PASSES ARE FOR THE LAYERS BENEATH LAYER 2 ONLY."
+        )
 
 
-def _velocity_cards(listing: Listing, line: Geometry) -> None:
+def _velocity_cards(listing: Listing, line: ListedLine) -> None:
     cards = line.deck["velocity_cards"]
     listing.section("VELOCITY CARDS (0 IS TO BE COMPUTED)")
     columns = [Column("LAYER", [card["layer"] for card in cards])]
@@ -76,7 +81,7 @@ def _velocity_cards(listing: Listing, line: Geometry) -> None:
     listing.table(columns)
 
 
-def _shots(listing: Listing, line: Geometry, rows: slice) -> None:
+def _shots(listing: Listing, line: ListedLine, rows: slice) -> None:
     shots = {name: values[rows] for name, values in line.shots.items()}
     columns = [
         Column("SHOT", line.shot_names[rows]),

@@ -6,7 +6,7 @@ from fsip.core.arrays import Flags, Floats, Ints
 from fsip.core.result import Result, Stations
 from fsip.core.survey import UNUSED
 from fsip.report.fsip1.echo import echo_input, exit_name
-from fsip.report.fsip1.geometry import Geometry
+from fsip.report.fsip1.listed_line import ListedLine
 from fsip.report.fsip1.velocities import list_direct_arrivals, list_refractor_velocities, list_velocities_used
 from fsip.report.printer.pages import Column, Listing, format_number
 from fsip.report.printer.plots import print_section, print_time_distance
@@ -24,9 +24,9 @@ _DEEPER_STEPS = {"first_approximation_depth": "EXIT 3\nDELAY TIMES"} | _PASSES
 
 def fsip1_listing(result: Result, *, fill: bool = False) -> str:
     """`fill` is IFILL=1."""
-    line, exit = Geometry(result), result.details["exit"]
+    line, exit = ListedLine(result), result.details["exit"]
     fill = fill or line.deck.get("fill", False)
-    listing = Listing("FSIP1", result.title)
+    listing = Listing("FSIP1, LEGACY" if line.legacy else "FSIP1", result.title)
     echo_input(listing, line, fill)
     if exit >= 1:
         list_direct_arrivals(listing, line)
@@ -61,7 +61,7 @@ def plotted_times(result: Result) -> tuple[Floats, Floats]:
     return result.picks.x, result.stages.get("datum_time_ms", result.picks.time_ms)
 
 
-def _datum(listing: Listing, line: Geometry) -> None:
+def _datum(listing: Listing, line: ListedLine) -> None:
     x = line.station_x[[0, -1]]
     intercept, slope = line.result.stages["datum"]
     ends = (f"{format_number(intercept + slope * at, line.decimals)} AT X = {at:g}" for at in x)
@@ -71,24 +71,26 @@ def _datum(listing: Listing, line: Geometry) -> None:
     listing.text(f"A STRAIGHT LINE {origin}: ELEVATION {', AND '.join(ends)}.")
 
 
-def _times(listing: Listing, line: Geometry, heading: str, times: Floats) -> None:
+def _times(listing: Listing, line: ListedLine, heading: str, times: Floats) -> None:
     for spread, rows in line.spreads():
         if np.isfinite(times[rows]).any():
             listing.section(f"SPREAD {line.spread_names[spread]}: {heading}")
             line.time_table(listing, rows, times)
 
 
-def _steps(listing: Listing, line: Geometry, stations: Stations) -> None:
+def _steps(listing: Listing, line: ListedLine, stations: Stations) -> None:
     stages, interfaces = line.result.stages, stations.depth.shape[1]
     for interface in range(interfaces):
-        steps = _DEEPER_STEPS if interface else _LAYER_1_STEPS | (_PASSES if interfaces == 1 else _CORRECTION)
+        steps = (
+            _DEEPER_STEPS if interface else _LAYER_1_STEPS | (_CORRECTION if line.legacy or interfaces > 1 else _PASSES)
+        )
         depths = [line.length(heading, stages[name][:, interface]) for name, heading in steps.items() if name in stages]
         if depths:
             listing.section(f"DEPTH TO THE BASE OF LAYER {interface + 1}, STEP BY STEP")
             listing.table([line.length("X", stations.x), *depths])
 
 
-def _ray_end_points(listing: Listing, line: Geometry) -> None:
+def _ray_end_points(listing: Listing, line: ListedLine) -> None:
     picks, stages = line.picks, line.result.stages
     rows = np.flatnonzero(picks.layer != UNUSED)
     rows = rows[np.lexsort((picks.x[rows], line.shot_of_pick[rows]))]
@@ -115,7 +117,7 @@ def _ray_end_points(listing: Listing, line: Geometry) -> None:
     )
 
 
-def _depths(listing: Listing, line: Geometry, stations: Stations) -> None:
+def _depths(listing: Listing, line: ListedLine, stations: Stations) -> None:
     def columns(x: Floats, ground: Floats, depth: Floats, filled: Flags) -> list[Column]:
         table = [line.length("X", x), line.length("GROUND\nELEVATION", ground)]
         for layer, (below, marks) in enumerate(zip(depth.T, np.where(filled.T, "?", ""), strict=True), start=2):
@@ -132,7 +134,7 @@ def _depths(listing: Listing, line: Geometry, stations: Stations) -> None:
     listing.table(columns(stations.x, stations.elevation, stations.depth, stations.filled))
 
 
-def _misfit(listing: Listing, line: Geometry) -> None:
+def _misfit(listing: Listing, line: ListedLine) -> None:
     used = line.picks.layer != UNUSED
     residual = line.picks.residual_ms[used]
     shots, shot = np.unique(line.shot_of_pick[used], return_inverse=True)
@@ -154,7 +156,7 @@ def _statistics(residual: Floats, group: Ints) -> list[Column]:
     ]
 
 
-def _time_distance_plot(listing: Listing, line: Geometry) -> None:
+def _time_distance_plot(listing: Listing, line: ListedLine) -> None:
     x, times = plotted_times(line.result)
     shown = np.isfinite(times) if np.isfinite(times).any() else np.ones(len(x), dtype=bool)
     letters = line.shot_names.astype("U1")
@@ -174,7 +176,7 @@ def _time_distance_plot(listing: Listing, line: Geometry) -> None:
     )
 
 
-def _section_plot(listing: Listing, line: Geometry, stations: Stations, fill: bool) -> None:
+def _section_plot(listing: Listing, line: ListedLine, stations: Stations, fill: bool) -> None:
     listing.section(f"DEPTH SECTION: {exit_name(line.result.details['exit'])}")
     print_section(
         listing,

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fsip.report.fsip1.geometry import Geometry
+from fsip.report.fsip1.listed_line import ListedLine
 from fsip.report.printer.pages import Column, Listing, format_number
 
 
-def list_direct_arrivals(listing: Listing, line: Geometry) -> None:
+def list_direct_arrivals(listing: Listing, line: ListedLine) -> None:
     stages = line.result.stages
     listing.section("VELOCITY OF LAYER 1, FROM THE DIRECT ARRIVALS")
     rows = np.flatnonzero(line.picks.layer == 1)
@@ -35,9 +35,10 @@ def list_direct_arrivals(listing: Listing, line: Geometry) -> None:
     listing.text(f"THE MEAN IS {mean} {line.unit}/S." if mean else "THERE ARE NO DIRECT ARRIVALS.")
 
 
-def list_refractor_velocities(listing: Listing, line: Geometry, stage: str, first_layer: int, times: str) -> None:
+def list_refractor_velocities(listing: Listing, line: ListedLine, stage: str, first_layer: int, times: str) -> None:
     """The layers under one name in `stages`, which were analysed on these `times`."""
     stages = line.result.stages
+    opponents = "MEAN\nWITHIN ITS SPREAD" if line.legacy else "WITH\nALL OPPOSING SHOTS"
     for index, by_shot in enumerate(stages.get(f"{stage}_by_shot", ())):
         layer = first_layer + index
         listing.section(f"VELOCITY OF LAYER {layer}, FROM {times}")
@@ -50,7 +51,7 @@ def list_refractor_velocities(listing: Listing, line: Geometry, stage: str, firs
                     Column("PICKS", counts[rows]),
                     Column("REGRESSION,\nTO THE LEFT", by_shot[rows, 0], 1),
                     Column("REGRESSION,\nTO THE RIGHT", by_shot[rows, 1], 1),
-                    Column("HOBSON-OVERTON, WITH\nALL OPPOSING SHOTS", by_shot[rows, 2], 1),
+                    Column(f"HOBSON-OVERTON, {opponents}", by_shot[rows, 2], 1),
                 ]
             )
         methods = {"REGRESSION": "_regression", "HOBSON-OVERTON": "_hobson_overton", "COMBINED": ""}
@@ -58,7 +59,7 @@ def list_refractor_velocities(listing: Listing, line: Geometry, stage: str, firs
         listing.text(f"ALL SHOTS:   {'   '.join(found)}")
 
 
-def list_velocities_used(listing: Listing, line: Geometry) -> None:
+def list_velocities_used(listing: Listing, line: ListedLine) -> None:
     crossing, along = line.result.stages["crossing_velocity"], line.result.stages["along_velocity"]
     given = line.result.details["velocity_given"][: len(along)]
     listing.section("VELOCITIES USED" + (" (G: GIVEN, NOT COMPUTED)" if given.any() else ""))

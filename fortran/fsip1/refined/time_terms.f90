@@ -1,8 +1,8 @@
 !> How a delay, or a discrepancy in time, is split between a pick's shot and its geophone.
-module fsip1_time_terms
+module refined_time_terms
   use kinds, only: wp
   use polyline, only: last_at_or_before
-  use fsip1_problem, only: problem
+  use fsip1_problem, only: problem, least_burial
   use conjugate_gradients, only: equations, no_equations, add_equation, improve
   implicit none (type, external)
   private
@@ -16,7 +16,6 @@ module fsip1_time_terms
   end type tie
 
   integer, parameter :: rounds = 15  !< of averaging a discrepancy
-  real(wp), parameter, public :: least_burial = 0.01_wp  !< of the spacing: a charge less deep in a layer is on its top
   real(wp), parameter :: bend_weight = 0.3_wp  !< of a bend from one geophone to the next, against 1 for a pick
 
 contains
@@ -158,4 +157,4 @@ contains
     part = 0
     if (left < size(node_x)) part = max(x - node_x(left), 0.0_wp) / (node_x(left + 1) - node_x(left))
   end subroutine locate
-end module fsip1_time_terms
+end module refined_time_terms

@@ -1,9 +1,10 @@
-!> Rays from a refractor up to a shot or geophone, bent by Snell's law at each segment that they cross.
-module fsip1_ray_tracing
+!> The ray from a refractor that hits a shot or geophone exactly: bracketed by a fan, then closed in on.
+module refined_ray_tracing
   use kinds, only: wp
   use polyline, only: last_at_or_before, value_at
   use fsip1_problem, only: problem, section, site, slant_ray
-  use fsip1_delay_times, only: level_ray
+  use fsip1_level_layers, only: level_ray
+  use fsip1_snell, only: layer_of, timed_path, rise_to, slope_of, upward, refracted
   implicit none (type, external)
   private
   public :: trace_to_site
@@ -28,6 +29,8 @@ module fsip1_ray_tracing
 
   integer, parameter :: fan = 12  !< trial rays on each side of the site
   integer, parameter :: most_steps = 60
+  real(wp), parameter :: reach_lengths = 3  !< the reach, in lengths of the ray through level layers
+  real(wp), parameter :: window_lengths = 9  !< and how far from the site a ray is followed
   real(wp), parameter :: corner_width = 1.0e-3_wp  !< of the geophone spacing: how near to a node the dip starts to turn
   real(wp), parameter :: tolerance = 1.0e-9_wp  !< of the reach
 
@@ -81,22 +84,19 @@ contains
     type(slant_ray), intent(in) :: level
     type(aim) :: shoot
 
-    real(wp) :: length, left, right, slope
-    integer :: layer
+    real(wp) :: length, reach, left, right, slope
 
-    do layer = 1, refractor - 2
-      if (target%z > value_at(line%node_x, model%top(:, layer + 1), target%x)) exit
-    end do
     length = hypot(level%x - target%x, level%z - target%z)
-    left = max(target%x - 3 * max(length, line%spacing), line%node_x(1))
-    right = min(target%x + 3 * max(length, line%spacing), line%node_x(size(line%node_x)))
+    reach = reach_lengths * length
+    left = max(target%x - reach_lengths * max(length, line%spacing), line%node_x(1))
+    right = min(target%x + reach_lengths * max(length, line%spacing), line%node_x(size(line%node_x)))
     slope = 0
     associate (top => model%top(:, refractor))
       if (right > left) slope = (value_at(line%node_x, top, right) - value_at(line%node_x, top, left)) / (right - left)
     end associate
-    shoot = aim(target, towards, refractor, layer, local_dip, slope, 3 * length, &
-      first=max(last_at_or_before(line%node_x, target%x - 9 * length), 1), &
-      last=min(last_at_or_before(line%node_x, target%x + 9 * length) + 1, size(line%node_x)))
+    shoot = aim(target, towards, refractor, layer_of(line, model, target, refractor), local_dip, slope, reach, &
+      first=max(last_at_or_before(line%node_x, target%x - window_lengths * length), 1), &
+      last=min(last_at_or_before(line%node_x, target%x + window_lengths * length) + 1, size(line%node_x)))
   end function take_aim
 
   !> Close in on the site from two rays that pass on either side of it.
@@ -135,27 +135,8 @@ contains
     if (.not. (a%arrives .and. b%arrives .and. (a%approaches .or. b%approaches))) return
     call try(line, model, shoot, a%start, middle, x(:, 1))
     call try(line, model, shoot, b%start, middle, x(:, 2))
-    ray = timed_path(line, model, shoot, x(:, 1) + part * (x(:, 2) - x(:, 1)))
+    ray = timed_path(line, model, shoot%target, x(:, 1) + part * (x(:, 2) - x(:, 1)))
   end function ray_between
-
-  pure function timed_path(line, model, shoot, x) result(ray)
-    type(problem), intent(in) :: line
-    type(section), intent(in) :: model
-    type(aim), intent(in) :: shoot
-    real(wp), intent(in) :: x(:)  !< where the path crosses the top of each layer
-    type(slant_ray) :: ray
-
-    real(wp) :: z
-    integer :: layer
-
-    ray = slant_ray(shoot%target%x, shoot%target%z, 0, .true.)
-    do layer = shoot%last_layer + 1, shoot%refractor
-      z = value_at(line%node_x, model%top(:, layer), x(layer))
-      ray%time = ray%time + hypot(x(layer) - ray%x, z - ray%z) / model%crossing(layer - 1, shoot%target%spread)
-      ray%x = x(layer)
-      ray%z = z
-    end do
-  end function timed_path
 
   !> Leave the refractor at the critical angle from `start`, and go up into the site's layer.
   pure subroutine try(line, model, shoot, start, ray, crossing_x)
@@ -185,7 +166,7 @@ contains
         if (.not. ray%arrives) return
         if (present(crossing_x)) crossing_x(layer) = point(1)
         slope = rounded_slope(node_x, top(:, layer), segment, point(1), corner_width * line%spacing)
-        direction = upward(slope, dot_product(direction, tangent(slope)) * crossing(layer - 1) / crossing(layer))
+        direction = refracted(direction, slope, crossing(layer - 1), crossing(layer))
       end do
     end associate
     point = [shoot%target%x, shoot%target%z] - point
@@ -193,43 +174,6 @@ contains
     ray%arrives = .true.
     ray%approaches = dot_product(direction, point) > 0
   end subroutine try
-
-  !> Carry a point along a direction until it meets the top above it, unless that is more than `limit` away in x.
-  pure subroutine rise_to(node_x, top, direction, limit, point, segment, arrives)
-    real(wp), intent(in) :: node_x(:), top(:), direction(2), limit
-    real(wp), intent(inout) :: point(2)
-    integer, intent(inout) :: segment  !< that lies over the point
-    logical, intent(out) :: arrives
-
-    real(wp) :: slope, gap, closing, x
-    integer :: step, next_node, anchor
-
-    step = merge(1, -1, direction(1) > 0)
-    do
-      slope = slope_of(node_x, top, segment)
-      anchor = max(segment, 1)
-      gap = top(anchor) + slope * (point(1) - node_x(anchor)) - point(2)
-      closing = direction(2) - slope * direction(1)
-      next_node = segment + max(step, 0)
-      arrives = closing > 0
-      if (arrives) x = point(1) + direction(1) * max(gap, 0.0_wp) / closing
-      if (next_node < 1 .or. next_node > size(node_x)) exit
-      if (arrives) arrives = step * (node_x(next_node) - x) >= 0
-      if (arrives .or. abs(node_x(next_node) - point(1)) > limit) exit
-      segment = segment + step
-    end do
-    if (arrives) point = [x, top(anchor) + slope * (x - node_x(anchor))]
-  end subroutine rise_to
-
-  !> Segment i runs from node i to the next. Beyond the ends a top is level.
-  pure real(wp) function slope_of(node_x, top, segment)
-    real(wp), intent(in) :: node_x(:), top(:)
-    integer, intent(in) :: segment
-
-    slope_of = 0
-    if (segment < 1 .or. segment >= size(node_x)) return
-    slope_of = (top(segment + 1) - top(segment)) / (node_x(segment + 1) - node_x(segment))
-  end function slope_of
 
   !> The slope at x, which turns gradually within `width` of a node, so that rays fan out into the corner's shadow.
   pure real(wp) function rounded_slope(node_x, top, segment, x, width) result(slope)
@@ -247,22 +191,4 @@ contains
       end associate
     end do
   end function rounded_slope
-
-  pure function tangent(slope)
-    real(wp), intent(in) :: slope
-    real(wp) :: tangent(2)
-
-    tangent = [1.0_wp, slope] / sqrt(1 + slope**2)
-  end function tangent
-
-  !> The direction that leaves a segment upward, at an angle to its normal with this sine.
-  pure function upward(slope, sine) result(direction)
-    real(wp), intent(in) :: slope, sine
-    real(wp) :: direction(2)
-
-    real(wp) :: along(2)
-
-    along = tangent(slope)
-    direction = sine * along + sqrt(max(1 - sine**2, 0.0_wp)) * [-along(2), along(1)]
-  end function upward
-end module fsip1_ray_tracing
+end module refined_ray_tracing

@@ -1,24 +1,16 @@
 !> Ray tracing and adjustment: interfaces move to absorb the difference between computed and observed times.
-module fsip1_adjustment
+module refined_adjustment
   use kinds, only: wp
-  use polyline, only: value_at
-  use fsip1_problem, only: problem, section, slant_ray, picks_of_layer, heading, separation
-  use fsip1_delay_times, only: delay_per_length
-  use fsip1_interfaces, only: node_points, no_points, add_beneath, add_near, covered, averaged_and_filled, smooth
-  use fsip1_ray_tracing, only: trace_to_site
-  use fsip1_time_terms, only: entry_shares, least_burial
+  use fsip1_problem, only: problem, section
+  use fsip1_level_layers, only: delay_per_length
+  use fsip1_interfaces, only: node_points, no_points, add_beneath, covered, averaged_and_filled
+  use fsip1_head_waves, only: traced_picks, trace_head_waves
+  use refined_smoothing, only: add_near, smooth
+  use refined_ray_tracing, only: trace_to_site
+  use refined_time_terms, only: entry_shares
   implicit none (type, external)
   private
   public :: trace_rays, trace_and_adjust, correct_layer_1
-
-  !> The head waves of one refractor, a value for each of its picks.
-  type, public :: traced_picks
-    integer, allocatable :: chosen(:)
-    type(slant_ray), allocatable :: entry(:), emergence(:)
-    logical, allocatable :: enters(:)  !< false if the charge is inside the refractor, and so says nothing of its top
-    real(wp), allocatable :: time(:)
-    real(wp), allocatable :: entry_drop(:), emergence_drop(:)  !< how far each end must sink to match the pick
-  end type traced_picks
 
 contains
 
@@ -29,39 +21,9 @@ contains
     logical, intent(in) :: local_dip
     type(traced_picks) :: rays
 
-    ! All the picks on one side of a site share a slant ray, so each is traced once.
-    type(slant_ray), allocatable :: slant(:, :)
-    logical, allocatable :: known(:, :)
-    real(wp), allocatable :: drop(:)
-    integer :: i, which, ends(2), towards(2), picks
-
-    allocate (rays%chosen, source=picks_of_layer(line, layer))
-    picks = size(rays%chosen)
-    allocate (rays%entry(picks), rays%emergence(picks), rays%enters(picks), rays%time(picks), drop(picks))
-    allocate (slant(-1:1, size(line%sites)))
-    allocate (known(-1:1, size(line%sites)), source=.false.)
-    do i = 1, picks
-      associate (arrival => line%picks(rays%chosen(i)), down => rays%entry(i), up => rays%emergence(i))
-        ends = [arrival%shot, arrival%geophone]
-        towards = [1, -1] * heading(line, arrival)
-        do which = 1, 2
-          if (known(towards(which), ends(which))) cycle
-          slant(towards(which), ends(which)) = &
-            trace_to_site(line, model, line%sites(ends(which)), towards(which), layer, local_dip)
-          known(towards(which), ends(which)) = .true.
-        end do
-        down = slant(towards(1), ends(1))
-        up = slant(towards(2), ends(2))
-        rays%enters(i) = down%z > value_at(line%node_x, model%top(:, layer), down%x) - least_burial * line%spacing
-        associate (along => model%along(layer, line%sites(ends(1))%spread), &
-          crossing => model%crossing(layer - 1, line%sites(ends(1))%spread))
-          rays%time(i) = down%time + separation(line, arrival, up%x - down%x, up%z - down%z) / along + up%time
-          drop(i) = (arrival%time - rays%time(i)) / delay_per_length(crossing, along)
-        end associate
-      end associate
-    end do
-    rays%entry_drop = entry_shares(line, rays%entry%x, rays%enters, rays%emergence%x, drop)
-    rays%emergence_drop = drop - rays%entry_drop
+    rays = trace_head_waves(line, model, layer, local_dip, trace_to_site)
+    rays%entry_drop = entry_shares(line, rays%entry%x, rays%enters, rays%emergence%x, rays%drop)
+    rays%emergence_drop = rays%drop - rays%entry_drop
   end function trace_rays
 
   !> One pass for one refractor: move the rays' end points, average them at the nodes, fill the gaps and smooth.
@@ -120,4 +82,4 @@ contains
     where (covered(drops)) model%top(:, 2) = model%top(:, 2) - min(max(drops%total / drops%weight, -limit), limit)
     call smooth(line, 2, model)
   end subroutine correct_layer_1
-end module fsip1_adjustment
+end module refined_adjustment

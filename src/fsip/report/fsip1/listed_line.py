@@ -15,13 +15,14 @@ from fsip.report.printer.pages import Column, Listing
 _LETTERS = string.ascii_uppercase + string.ascii_lowercase
 
 
-class Geometry:
+class ListedLine:
     """One run's result, arranged for printing. Shots are rows of `result.details["shots"]`."""
 
     def __init__(self, result: Result) -> None:
         assert result.picks is not None
         self.result = result
         self.picks: Picks = result.picks
+        self.legacy = result.method == "fsip1-legacy"
         self.unit = result.unit.upper()
         self.shots: dict[str, NDArray[Any]] = result.details["shots"]
         self.shot_of_pick: Ints = result.details["shot_of_pick"]

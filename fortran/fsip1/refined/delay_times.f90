@@ -1,15 +1,15 @@
-!> The delay-time method, which takes the layers under each shot and geophone to be level.
-module fsip1_delay_times
-  use kinds, only: wp, missing
+!> The delay-time method, with each delay split between shot and geophone by least squares.
+module refined_delay_times
+  use kinds, only: wp
   use polyline, only: value_at
   use fsip1_problem, only: problem, section, site, slant_ray, picks_of_layer, heading, separation
-  use fsip1_datum, only: reduced_times
-  use fsip1_interfaces, only: node_points, no_points, add_beneath, add_near, covered, averaged_and_filled, &
-    smooth
-  use fsip1_time_terms, only: split_delays
+  use fsip1_level_layers, only: delay_per_length, level_ray
+  use fsip1_interfaces, only: node_points, no_points, add_beneath, covered, averaged_and_filled
+  use refined_smoothing, only: add_near, smooth
+  use refined_time_terms, only: split_delays
   implicit none (type, external)
   private
-  public :: delay_per_length, level_ray, delay_time_depths, offset_end_points, strip_layer_1
+  public :: delay_time_depths, offset_end_points
 
   !> The thickness of the layer over a refractor that each of its picks asks for, at either end.
   type, public :: depth_points
@@ -19,37 +19,6 @@ module fsip1_delay_times
   end type depth_points
 
 contains
-
-  !> The delay for each unit of a layer's thickness (the thesis's eq. 5). 0 if the refractor is no faster.
-  elemental real(wp) function delay_per_length(crossing, along)
-    real(wp), intent(in) :: crossing, along
-
-    delay_per_length = sqrt(max(1 / crossing**2 - 1 / along**2, 0.0_wp))
-  end function delay_per_length
-
-  !> The ray from a site down to the top of a layer, for a wave that runs at `along` in that layer or a deeper one.
-  pure function level_ray(line, model, from, towards, layer, along) result(ray)
-    type(problem), intent(in) :: line
-    type(section), intent(in) :: model
-    type(site), intent(in) :: from
-    integer, intent(in) :: towards  !< +1, -1, or 0 to stay under the site and count only the delay
-    integer, intent(in) :: layer
-    real(wp), intent(in) :: along
-    type(slant_ray) :: ray
-
-    ! A velocity card can make a layer as fast as a refractor further down; its ray must still come back.
-    real(wp), parameter :: flattest = 20.0_wp
-    real(wp) :: thickness, delay, offset
-    integer :: upper
-
-    ray = slant_ray(from%x, from%z, 0)
-    do upper = 1, layer - 1
-      thickness = max(ray%z - value_at(line%node_x, model%top(:, upper + 1), from%x), 0.0_wp)
-      delay = delay_per_length(model%crossing(upper, from%spread), along)
-      offset = abs(towards) * thickness / max(along * delay, 1 / flattest)
-      ray = slant_ray(ray%x + towards * offset, ray%z - thickness, ray%time + thickness * delay + offset / along)
-    end do
-  end function level_ray
 
   !> Place the top of a layer from the delays of its picks: averaged directly beneath each geophone, gaps filled.
   pure subroutine delay_time_depths(line, layer, model, points)
@@ -125,30 +94,6 @@ contains
     end subroutine add_end
   end subroutine offset_end_points
 
-  !> Take away the slant segments in layer 1, which puts shots and geophones on its base.
-  pure function strip_layer_1(line, model) result(stripped)
-    type(problem), intent(in) :: line
-    type(section), intent(in) :: model
-    type(reduced_times) :: stripped
-
-    type(slant_ray) :: down, up
-    integer :: i
-
-    allocate (stripped%time(size(line%picks)), stripped%distance(size(line%picks)), stripped%x(size(line%picks)), &
-      source=missing)
-    do i = 1, size(line%picks)
-      associate (arrival => line%picks(i), shot => line%sites(line%picks(i)%shot))
-        if (arrival%layer < 2) cycle
-        down = level_ray(line, model, shot, heading(line, arrival), 2, model%along(arrival%layer, shot%spread))
-        up = level_ray(line, model, line%sites(arrival%geophone), -heading(line, arrival), 2, &
-          model%along(arrival%layer, shot%spread))
-        stripped%time(i) = arrival%time - down%time - up%time
-        stripped%distance(i) = separation(line, arrival, up%x - down%x, up%z - down%z)
-        stripped%x(i) = up%x
-      end associate
-    end do
-  end function strip_layer_1
-
   !> What is left of each time after the run along the refractor and the delays of the layers already placed.
   !> The refractor is not known yet, so the run is measured along the interface above it.
   pure function thicknesses(line, model, layer) result(points)
@@ -183,4 +128,4 @@ contains
     points%at_shot = share(line%picks(points%chosen)%shot)
     points%at_geophone = delay / per_length - points%at_shot
   end function thicknesses
-end module fsip1_delay_times
+end module refined_delay_times
