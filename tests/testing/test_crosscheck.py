@@ -67,6 +67,15 @@ def test_a_planted_error_is_caught_at_its_stage_on_the_simplest_line(right, wron
     assert (found.line, found.comparison.first.stage) == (line, stage)
 
 
+def test_hagiwara_may_go_beyond_the_overlap_but_must_be_right_there():
+    def everywhere(survey, scale=1.0):
+        stations = fsip.hagiwara(survey).stations
+        return {"depth": stations.depth * np.where(stations.filled, scale, 1)}
+
+    assert crosscheck(everywhere, method="hagiwara", kinds="dipping")
+    assert caught(lambda survey: everywhere(survey, 1.01), method="hagiwara").comparison.first.beyond > 0
+
+
 def test_hagiwara_by_hand_agrees_until_a_pick_is_missing():
     assert crosscheck(plus_minus, method="hagiwara", kinds=["flat", "dipping", "undulating", "hilly", "noisy"])
     assert caught(plus_minus, method="hagiwara").line == "rough-2-layers-1"

@@ -16,7 +16,7 @@ from fsip.core.survey import Survey
 from fsip.formats import render_survey
 from fsip.formats.results.result_file import result_to_json
 from fsip.formats.whole_files import save_all
-from fsip.testing.cases import METHODS, SHIPPED, Case, cases
+from fsip.testing.cases import METHODS, SHIPPED, CheckLine, cases
 from fsip.testing.lines import KINDS
 from fsip.verify.compare.comparison import Comparison
 from fsip.verify.compare.results import compare, stage_options
@@ -74,16 +74,44 @@ def crosscheck(
 
     Parameters
     ----------
-    function : takes a Survey whose picks have their layers, and those of `windows` (CRP), `model` (forward), `v1`
-        and the `options` that it names. If it does not name `v1`, fsip too finds its own. It returns whatever
+    function : callable
+        Takes a Survey whose picks have their layers, and those of `windows` (CRP), `model` (forward), `v1` and
+        the `options` that it names. If it does not name `v1`, fsip too finds its own. It returns whatever
         `fsip.compare` takes; a dict of the stages locates a fault best.
-    method : "fsip1", "crp", "crp-legacy", "hagiwara", "dip" or "forward".
-    layers : the most layers to try; by default, 5 for fsip1 and forward, 4 for CRP, and 2 for the others.
-    kinds : which of "flat", "dipping", "undulating", "hilly", "noisy", "rough" and "shipped" to try; by default all.
-    lines, seed : how many random lines to draw of each kind and number of layers, and their seed.
-    options : more arguments for fsip's method, such as {"exit": 3}.
-    folder : where to save the line that disagrees; by default, a new temporary folder.
-    rtol, atol, tolerances, only : as for `fsip.compare`. A stage that a line has too few layers for is passed over.
+    method : {"fsip1", "fsip1-legacy", "crp", "crp-legacy", "hagiwara", "dip", "forward"}
+        The method of fsip's to run beside it.
+    layers : int, optional
+        The most layers to try; by default, 5 for FSIP1 and forward, 4 for CRP, and 2 for the others.
+    kinds : iterable of str, optional
+        Which of "flat", "dipping", "undulating", "hilly", "noisy", "rough" and "shipped" to try; by default all.
+    lines, seed : int, optional
+        How many random lines to draw of each kind and number of layers, and their seed.
+    options : dict, optional
+        More arguments for fsip's method, such as {"exit": 3}.
+    folder : str or path, optional
+        Where to save the line that disagrees; by default, a new temporary folder.
+    rtol, atol : float, optional
+        As for `fsip.compare`.
+    tolerances : dict, optional
+        As for `fsip.compare`.
+    only : iterable of str, optional
+        As for `fsip.compare`. A stage that a line has too few layers for is passed over.
+
+    Returns
+    -------
+    Agreement
+        The `comparisons` by line, and any lines that fsip `refused` under these `options`.
+
+    Examples
+    --------
+    Step 1 of FSIP1: V1 is the mean of distance over time for the direct arrivals.
+
+    >>> from fsip.testing import crosscheck
+    >>> def top_velocity(survey):
+    ...     speed = 1000 * np.hypot(survey.x - survey.shot_x, survey.z - survey.shot_z) / survey.time_ms
+    ...     return {"v1": speed[survey.layer == 1].mean()}
+    >>> crosscheck(top_velocity, method="fsip1-legacy", layers=2, kinds=["flat", "noisy"])
+    Agrees with fsip on 4 lines, in v1.
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
     if not isinstance(method, str) or method not in METHODS:
@@ -125,9 +153,11 @@ def crosscheck(
                 raise TypeError("it returned None, expected depths or a dict of stages")
         except Exception as error:
             raise _disagreement(case, settings, result, error, len(agreed), folder) from error
-        agreed[case.name] = comparison = compare(
-            result, answer, rtol=rtol, atol=atol, tolerances=limits, only=wanted, names=("fsip", "yours")
+        comparisons = (
+            compare(side, answer, rtol=rtol, atol=atol, tolerances=limits, only=wanted, names=("fsip", "yours"))
+            for side in ([result, ours.abridged(result)] if ours.abridged else [result])
         )
+        agreed[case.name] = comparison = min(comparisons, key=lambda each: sum(check.missing for check in each.checks))
         if not comparison:
             raise _disagreement(case, settings, result, comparison, len(agreed) - 1, folder)
     if refused and not agreed:
@@ -152,7 +182,7 @@ def _taken_by(function: Callable[..., Any], offered: dict[str, Any]) -> dict[str
 
 
 def _disagreement(
-    case: Case,
+    case: CheckLine,
     settings: dict[str, Any],
     result: Result,
     outcome: Comparison | Exception,

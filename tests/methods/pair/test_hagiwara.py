@@ -39,7 +39,7 @@ def test_exact_over_a_level_refractor_under_hills(shoot, xy):
 def test_the_envelope_undoes_the_dip(shoot):
     survey, model = shoot([(LEVEL, 600), ([[-20, -10], [220, -46]], 3000)], [0, 200], X)
     result = fsip.hagiwara(survey)
-    inner = np.flatnonzero(np.isfinite(result.stations.depth[:, 0]))[:-1]
+    inner = np.flatnonzero(~result.stations.filled[:, 0])[:-1]
     truth = model.depth_at(result.stations.x[inner])[:, 0]
     assert result.stations.extras["perpendicular_depth"][inner] == pytest.approx(truth / np.hypot(1, 0.15), rel=1e-3)
     assert result.stations.depth[inner, 0] == pytest.approx(truth, rel=1e-3)
@@ -69,8 +69,37 @@ def test_chooses_the_widest_measured_pair_unless_told(shoot):
 def test_a_missing_pick_is_bridged_and_marked(shoot):
     survey, model = shoot(FLAT, [0, 200], X)
     result = fsip.hagiwara(survey.select((survey.x != 100) | (survey.shot_x != 0)))
-    assert result.stations.x[result.stations.filled[:, 0]].tolist() == [100]
+    stations = result.stations
+    assert stations.x[stations.filled[:, 0] & ~stations.extras["beyond_overlap"]].tolist() == [100]
     assert error(result, model) < 1e-4
+
+
+@pytest.mark.parametrize("xy", [0, 10])
+def test_beyond_the_overlap_one_time_gives_a_marked_depth(shoot, xy):
+    """The hills lie where only one shot's head wave arrives, and geophones stand behind both shots."""
+    survey, model = shoot([(HILLS, 600), FLAT[1]], [40, 160], X)
+    result = fsip.hagiwara(survey, v1=600, xy=xy)
+    stations = result.stations
+    assert stations.depth == pytest.approx(model.depth_at(X), abs=0.02)
+    assert stations.extras["beyond_overlap"][(X < 55) | (X > 145)].all()
+    assert not stations.extras["beyond_overlap"][(X > 70) & (X < 130)].any()
+    assert np.array_equal(stations.filled[:, 0], stations.extras["beyond_overlap"])
+    assert np.array_equal(np.isnan(result.stages["reduced_ms"]), stations.extras["beyond_overlap"])
+
+
+def test_a_late_time_beyond_the_overlap_moves_no_depth_within_it(shoot):
+    survey, _ = shoot(FLAT, [0, 200], X)
+    late = survey.replace(time_ms=survey.time_ms + 10 * ((survey.shot_x == 0) & (survey.x == 180)))
+    before, after = (fsip.hagiwara(each).stations for each in (survey, late))
+    # 10 ms of delay at 600 over 2,400 m/s, by eq. 10.
+    assert after.extras["perpendicular_depth"][X == 180] == pytest.approx(8 + 6 / np.sqrt(1 - 0.25**2))
+    assert after.depth[~after.filled] == pytest.approx(before.depth[~before.filled])
+
+
+def test_a_geophone_that_no_head_wave_reaches_has_no_depth(shoot):
+    survey, _ = shoot(FLAT, [0, 200], X)
+    result = fsip.hagiwara(survey.select((survey.shot_x == 0) | (survey.x > 10)))
+    assert result.stations.x[np.isnan(result.stations.depth[:, 0])].tolist() == [0, 5, 10]
 
 
 @pytest.mark.parametrize("segments", [[100], "auto"])
@@ -145,7 +174,9 @@ def test_weathering_too_thin_for_first_arrivals(shoot):
 @pytest.mark.parametrize(("demo", "reciprocal", "seismic_unix"), [(1, 99, 1.17), (2, 110.1, 0.43)])
 def test_grm_demos(field, demo, reciprocal, seismic_unix):
     result = fsip.hagiwara(fsip.read(field / f"grm-demo-{demo}.csv"), v1=1500, reciprocal_ms=reciprocal, xy="auto")
-    assert error(result, fsip.read_model(field / f"grm-demo-{demo}.model.json")) < seismic_unix
+    true = fsip.read_model(field / f"grm-demo-{demo}.model.json").depth_at(result.stations.x)
+    in_overlap = (result.stations.depth - true)[~result.stations.extras["beyond_overlap"]]
+    assert np.sqrt(np.mean(in_overlap**2)) < seismic_unix
 
 
 @pytest.mark.parametrize(

@@ -14,15 +14,16 @@ from fsip.core.survey import MOST_LAYERS, UNUSED, Survey, require_unit
 from fsip.methods.direct_wave import direct_times, direct_velocity, uneven_top_layer
 from fsip.methods.line_fit import fit_line
 from fsip.methods.pair import reversed_pair
-from fsip.methods.pair.reversed_pair import Branch
+from fsip.methods.pair.reversed_pair import HeadWaveBranch
 from fsip.methods.picks.assignment import assign_layers
+from fsip.methods.picks.sense import sense_checked
 
 _SHORTEST_INTERCEPT_MS = 0.5  # a few centimetres of soil
 _LEVEL = 1e-9  # radians
 _LOOSE_RECIPROCAL = 0.05  # of the reciprocal time
 
 
-class _Shot(NamedTuple):
+class _PlaneWave(NamedTuple):
     """One shot's head wave, as it would be seen on level ground through the charge."""
 
     angle: float  # radians from the vertical at which it emerges: the critical angle plus or minus the dip
@@ -32,6 +33,7 @@ class _Shot(NamedTuple):
     burial: float = 0.0
 
 
+@sense_checked()
 def dip(
     survey: Survey | None = None,
     *,
@@ -50,20 +52,38 @@ def dip(
         dip = (asin(V1 / Vd) - asin(V1 / Vu)) / 2           i = (asin(V1 / Vd) + asin(V1 / Vu)) / 2
         V2 = 2 cos(dip) / (1 / Vd + 1 / Vu)                 vertical depth = V1 T / (2 cos i cos(dip))
 
-    The line runs along the dip. Give either `survey`, or `v1`, `down` and `up`. `details` holds `dip_degrees`,
-    `deepens_toward` ("+x", "-x" or "level"), `critical_angle_degrees`, `v1`, `v2`, and for the shots that fire
-    `down` and `up` the dip, `apparent_velocity`, `intercept_ms`, `perpendicular_depth` and `vertical_depth`.
+    The line runs along the dip. Give either `survey`, or `v1`, `down` and `up`.
 
     Parameters
     ----------
-    survey : picks. Layer 2 is the refractor. Topography and buried shots are allowed for exactly.
-    v1 : the top layer's velocity; by default, from the direct arrivals.
-    shots : the positions of the two shots; by default, the pair that covers the refractor best.
-    layers : how many layers to assign to picks that have none.
-    down, up : (apparent velocity, intercept time in ms) on level ground. Up-dip, the velocity is infinite for
+    survey : Survey, optional
+        The picks. Layer 2 is the refractor. Topography and buried shots are allowed for exactly.
+    v1 : float, optional
+        The top layer's velocity; by default, from the direct arrivals.
+    shots : (float, float), optional
+        The positions of the two shots; by default, the pair that covers the refractor best.
+    layers : int, optional
+        How many layers to assign to picks that have none.
+    down, up : (float, float), optional
+        The apparent velocity and the intercept time in ms, on level ground. Up-dip, the velocity is infinite for
         a level branch and negative for one that slopes backward. The shot that fires down-dip is put at x = 0.
-    length : the distance between those two shots; by default, what their depths and the dip imply.
-    unit : labels the lengths when there is no survey; by default "m". A survey has its own.
+    length : float, optional
+        The distance between those two shots; by default, what their depths and the dip imply.
+    unit : {"m", "ft"}, optional
+        Labels the lengths when there is no survey; by default "m". A survey has its own.
+
+    Returns
+    -------
+    Result
+        `details` holds `dip_degrees`, `deepens_toward` ("+x", "-x" or "level"), `critical_angle_degrees`, `v1`,
+        `v2`, and for the shots that fire `down` and `up` the dip, `apparent_velocity`, `intercept_ms`,
+        `perpendicular_depth` and `vertical_depth`.
+
+    Examples
+    --------
+    >>> found = fsip.dip(v1=5000, down=(7778.6, 10.235), up=(14619, 76.403), unit="ft").details
+    >>> round(found["dip_degrees"]), round(found["v2"]), round(found["down"]["vertical_depth"])
+    (10, 10000, 30)
     """
     v1 = None if v1 is None else require_positive(v1, "v1")
     if survey is not None:
@@ -121,7 +141,7 @@ def _from_picks(survey: Survey, v1: float | None, shots: ArrayLike | None) -> Re
     )
 
 
-def _from_numbers(v1: float, down: _Shot, up: _Shot, length: float | None, unit: str) -> Result:
+def _from_numbers(v1: float, down: _PlaneWave, up: _PlaneWave, length: float | None, unit: str) -> Result:
     warnings = []
     if 0 < max(down.intercept_ms, up.intercept_ms) < _SHORTEST_INTERCEPT_MS:
         warnings.append("the intercept times were read as milliseconds; if they are seconds, multiply them by 1000")
@@ -152,7 +172,7 @@ def _from_numbers(v1: float, down: _Shot, up: _Shot, length: float | None, unit:
     )
 
 
-def _typed_shot(values: ArrayLike, v1: float, name: str) -> _Shot:
+def _typed_shot(values: ArrayLike, v1: float, name: str) -> _PlaneWave:
     pair = as_floats(values, name)
     if pair.shape != (2,) or np.isnan(pair[0]) or not 0 <= pair[1] <= LARGEST_VALUE:
         raise InputError(f"--{name}: expected an apparent velocity, and an intercept time in ms of 0 or more")
@@ -161,10 +181,10 @@ def _typed_shot(values: ArrayLike, v1: float, name: str) -> _Shot:
             f"--{name}: found an apparent velocity of {pair[0]:g}, expected one above V1 = {v1:g}; "
             "a slower arrival is no head wave, so check V1 and the slope"
         )
-    return _Shot(math.asin(v1 / pair[0]), float(pair[1]))
+    return _PlaneWave(math.asin(v1 / pair[0]), float(pair[1]))
 
 
-def _fitted_shot(branch: Branch, other_x: float, v1: float) -> _Shot:
+def _fitted_shot(branch: HeadWaveBranch, other_x: float, v1: float) -> _PlaneWave:
     """The head wave is a plane front, t = T + (run sin(angle) + rise cos(angle)) / V1, on any topography.
 
     So the lines of time and of rise against run give the angle and T in closed form.
@@ -191,15 +211,15 @@ def _fitted_shot(branch: Branch, other_x: float, v1: float) -> _Shot:
             f"the shot at x = {branch.shot_x:g} gives an intercept time of {intercept:.3g} ms, expected 0 or more; "
             "the refractor is not one plane here, so name another pair with `shots`, or `fsip.hagiwara`"
         )
-    return _Shot(angle, intercept, branch.shot_x, branch.shot_z, branch.shot_depth)
+    return _PlaneWave(angle, intercept, branch.shot_x, branch.shot_z, branch.shot_depth)
 
 
-def _head_wave_ms(shot: _Shot, v1: float, x: Floats | float, z: Floats | float) -> Any:
+def _head_wave_ms(shot: _PlaneWave, v1: float, x: Floats | float, z: Floats | float) -> Any:
     rise = z - (shot.elevation - shot.burial)
     return shot.intercept_ms + 1000 * (np.abs(x - shot.x) * math.sin(shot.angle) + rise * math.cos(shot.angle)) / v1
 
 
-def _solve(v1: float, left: _Shot, right: _Shot) -> dict[str, Any]:
+def _solve(v1: float, left: _PlaneWave, right: _PlaneWave) -> dict[str, Any]:
     down, up = (left, right) if left.angle >= right.angle else (right, left)
     tilt = (down.angle - up.angle) / 2  # eq. 15
     critical = (down.angle + up.angle) / 2  # eq. 13 plus eq. 14
@@ -210,7 +230,7 @@ def _solve(v1: float, left: _Shot, right: _Shot) -> dict[str, Any]:
         )
     v2 = 2 * math.cos(tilt) * v1 / (math.sin(down.angle) + math.sin(up.angle))  # eq. 21
 
-    def describe(shot: _Shot, other: _Shot) -> dict[str, float]:
+    def describe(shot: _PlaneWave, other: _PlaneWave) -> dict[str, float]:
         below_charge = v1 * shot.intercept_ms / (2000 * math.cos(critical) * math.cos(tilt))  # eq. 22 to 25
         return {
             "x": shot.x,

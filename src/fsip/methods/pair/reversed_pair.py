@@ -19,7 +19,7 @@ _SHOTS_NAMED = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Branch:
+class HeadWaveBranch:
     """One shot's head-wave picks toward the other shot, by increasing x; repeats at a geophone are averaged."""
 
     shot_x: float
@@ -32,7 +32,7 @@ class Branch:
     time_ms: Floats
 
 
-class Prospects(NamedTuple):
+class PairCoverage(NamedTuple):
     """What one forward shot offers with each reverse shot, counted in geophones."""
 
     shorter: Ints  # under the shorter of the two branches
@@ -40,7 +40,7 @@ class Prospects(NamedTuple):
     shortfall: Floats  # by which the branches stop short of the other shot, on average
 
 
-class _Reach(NamedTuple):
+class _BranchExtents(NamedTuple):
     """For each shot that has head waves in one direction: its index and x, and its first and last station."""
 
     shot: Ints
@@ -50,8 +50,8 @@ class _Reach(NamedTuple):
 
 
 def choose_pair(
-    survey: Survey, refractor: int, shots: ArrayLike | None, merit: Callable[[Prospects], Floats]
-) -> tuple[Branch, Branch]:
+    survey: Survey, refractor: int, shots: ArrayLike | None, merit: Callable[[PairCoverage], Floats]
+) -> tuple[HeadWaveBranch, HeadWaveBranch]:
     """The forward and the reverse branch of the shots at these positions, or else of the pair of greatest merit."""
     shot = group_index(survey.shot_x, survey.shot)
     head = survey.usable & (survey.layer == refractor)
@@ -65,14 +65,14 @@ def choose_pair(
     return _branch(survey, forward & (shot == a), 1), _branch(survey, reverse & (shot == b), -1)
 
 
-def direct_picks(survey: Survey, forward: Branch, reverse: Branch) -> Flags:
+def direct_picks(survey: Survey, forward: HeadWaveBranch, reverse: HeadWaveBranch) -> Flags:
     """The direct arrivals of the pair and of the shots between them; failing those, of every shot."""
     direct = survey.usable & (survey.layer == 1)
     near = direct & (survey.shot_x >= forward.shot_x) & (survey.shot_x <= reverse.shot_x)
     return near if near.any() else direct
 
 
-def unused_note(survey: Survey, used: Flags, forward: Branch, reverse: Branch) -> list[str]:
+def unused_note(survey: Survey, used: Flags, forward: HeadWaveBranch, reverse: HeadWaveBranch) -> list[str]:
     """Picks left out go without saying when there are only two shots, and all their layers are read."""
     others = survey.usable & ~np.isin(survey.shot_x, [forward.shot_x, reverse.shot_x])
     deeper = survey.usable & (survey.layer > survey.layer[forward.rows[0]])
@@ -91,7 +91,7 @@ def layered_model(x: Floats, ground: Floats, depths: Floats, velocities: Sequenc
     return Model(Layer(np.column_stack([x, top]), velocity) for top, velocity in zip(tops, velocities, strict=True))
 
 
-def ground_points(survey: Survey, forward: Branch, reverse: Branch) -> tuple[Floats, Floats]:
+def ground_points(survey: Survey, forward: HeadWaveBranch, reverse: HeadWaveBranch) -> tuple[Floats, Floats]:
     """The ground at the geophones and at the two shots."""
     x, first = np.unique(np.append(survey.station_x, [forward.shot_x, reverse.shot_x]), return_index=True)
     return x, np.append(survey.station_z, [forward.shot_z, reverse.shot_z])[first]
@@ -111,7 +111,7 @@ def _named_shots(survey: Survey, shots: ArrayLike) -> Floats:
     return np.sort(found)
 
 
-def _reach(survey: Survey, shot: Ints, chosen: Flags) -> _Reach:
+def _reach(survey: Survey, shot: Ints, chosen: Flags) -> _BranchExtents:
     rows = np.flatnonzero(chosen)
     rows = rows[np.lexsort((survey.x[rows], shot[rows]))]
     ids, start, count = np.unique(shot[rows], return_index=True, return_counts=True)
@@ -119,10 +119,12 @@ def _reach(survey: Survey, shot: Ints, chosen: Flags) -> _Reach:
         message = f"found {len(ids):,} shots, expected at most {MOST_SHOTS:,} to choose a pair from; give `shots`"
         raise InputError(message)
     first, last = rows[start], rows[start + count - 1]
-    return _Reach(ids, survey.shot_x[first], survey.station[first], survey.station[last])
+    return _BranchExtents(ids, survey.shot_x[first], survey.station[first], survey.station[last])
 
 
-def _best_pair(survey: Survey, ahead: _Reach, back: _Reach, merit: Callable[[Prospects], Floats]) -> tuple[int, int]:
+def _best_pair(
+    survey: Survey, ahead: _BranchExtents, back: _BranchExtents, merit: Callable[[PairCoverage], Floats]
+) -> tuple[int, int]:
     x, spacing = survey.station_x, station_spacing(survey)
     before_b = np.minimum(back.last, np.searchsorted(x, back.x) - 1)
     best, pair = -np.inf, (-1, -1)
@@ -132,18 +134,20 @@ def _best_pair(survey: Survey, ahead: _Reach, back: _Reach, merit: Callable[[Pro
         shorter = np.minimum(a_last - first, before_b - b_first) + 1
         overlap = np.maximum(np.minimum(a_last, before_b) - np.maximum(first, b_first) + 1, 0)
         shortfall = (np.maximum(back.x - x[last], 0) + np.maximum(x[back.first] - a_x, 0)) / (2 * spacing)
-        merits = np.where(shorter > 0, merit(Prospects(shorter, overlap, shortfall)), -np.inf)
+        merits = np.where(shorter > 0, merit(PairCoverage(shorter, overlap, shortfall)), -np.inf)
         if merits.max() > best:
             best, pair = merits.max(), (int(shot), int(back.shot[merits.argmax()]))
     return pair
 
 
-def _branch(survey: Survey, chosen: Flags, direction: int) -> Branch:
+def _branch(survey: Survey, chosen: Flags, direction: int) -> HeadWaveBranch:
     rows = np.flatnonzero(chosen)
     stations, index = np.unique(survey.station[rows], return_inverse=True)
     shot_x, shot_z, depth = (float(column[rows[0]]) for column in (survey.shot_x, survey.shot_z, survey.shot_depth))
     time = group_means(index, survey.time_ms[rows])
-    return Branch(shot_x, shot_z, depth, direction, rows, survey.station_x[stations], survey.station_z[stations], time)
+    return HeadWaveBranch(
+        shot_x, shot_z, depth, direction, rows, survey.station_x[stations], survey.station_z[stations], time
+    )
 
 
 def _no_pair(survey: Survey, refractor: int, forward: Flags, reverse: Flags, named: bool) -> InputError:

@@ -27,10 +27,16 @@ def print_depths(listing: Listing, result: Result, shot_x: list[float], working:
         Column(f"VERTICAL\nDEPTH, {unit}", depth, 2),
         Column(f"REFRACTOR\nELEVATION, {unit}", stations.elevation - depth, 2),
     ]
-    marks = np.where(stations.filled[known, -1], "?", "").tolist()
+    beyond_overlap = stations.extras.get("beyond_overlap", np.zeros(len(depth), dtype=bool))
+    marks = np.select([beyond_overlap, stations.filled[:, -1]], ["*", "?"], "")[known].tolist()
     shown = [column._replace(values=np.asarray(column.values)[known]) for column in columns]
     listing.table([*shown[:-1], shown[-1]._replace(marks=marks)])
-    if any(marks):
+    if "*" in marks:
+        listing.text(
+            "* BEYOND THE OVERLAP, FROM THE GEOPHONE'S OWN TIMES. WHERE IT HAS ONLY ONE, THE DELAY IS THAT TIME LESS "
+            "THE LINE OF EQ. 15, AND IS ONLY AS GOOD AS V2 IS THERE."
+        )
+    if "?" in marks:
         listing.text("? A MISSING PICK WAS INTERPOLATED.")
     if result.picks is not None:
         used = f"{np.count_nonzero(result.picks.layer):,} OF {len(result.picks.x):,}"

@@ -9,22 +9,22 @@ import numpy as np
 from fsip import formulas
 from fsip.core.arrays import Floats, Ints
 from fsip.methods.pair.hagiwara.overburden import Overburden
-from fsip.methods.pair.hagiwara.velocity_analysis import Readings, Segment
-from fsip.methods.pair.reversed_pair import Branch
+from fsip.methods.pair.hagiwara.velocity_analysis import CurveReadings, VelocitySegment
+from fsip.methods.pair.reversed_pair import HeadWaveBranch
 
 _ARC_REACH = 200  # neighbours either side whose arcs may pass under a station
 
 
 @dataclass(frozen=True, eq=False)
-class Analysis:
+class HagiwaraAnalysis:
     """Arrays have a value for each of the `readings`."""
 
-    forward: Branch
-    reverse: Branch
+    forward: HeadWaveBranch
+    reverse: HeadWaveBranch
     cover: Overburden
     xy: float
-    readings: Readings
-    segments: list[Segment]
+    readings: CurveReadings
+    segments: list[VelocitySegment]
     reciprocal: dict[str, Any]
 
     def segment_at(self, x: Floats) -> Ints:
@@ -49,9 +49,15 @@ class Analysis:
 
     @cached_property
     def delay_ms(self) -> Floats:
-        """h cos i / V1 of eq. 9, which is Palmer's time-depth."""
-        both = self.readings.forward_ms + self.readings.reverse_ms
-        return (both - self.reciprocal["time_ms"] - 1000 * self.xy / self.v2) / 2
+        """h cos i / V1 of eq. 9, which is Palmer's time-depth.
+
+        Beyond the overlap it is the one refracted time less the line of eq. 15, as seen from that time's shot.
+        """
+        readings, line, reciprocal = self.readings, self.line_at(self.readings.x), self.reciprocal["time_ms"]
+        # Where both exist the line cancels, and their mean is eq. 9's (t_A + t_B - t_AB) / 2.
+        each_way = [readings.forward_ms - line, readings.reverse_ms - (reciprocal - line)]
+        delay: Floats = np.nanmean(each_way, axis=0) - 1000 * self.xy * readings.overlap / self.v2 / 2
+        return delay
 
     @cached_property
     def weathering_ms(self) -> Floats:
@@ -63,7 +69,7 @@ class Analysis:
         depth = formulas.depth_from_delay(np.maximum(self.delay_ms - self.weathering_ms, 0), self.cover.v1, self.v2)
         return np.maximum(depth, self.cover.weathering_at(self.readings.x))
 
-    def depth_at_shot(self, branch: Branch) -> float:
+    def depth_at_shot(self, branch: HeadWaveBranch) -> float:
         """From where the line of eq. 15 meets the shot."""
         x = np.array([branch.shot_x])
         line, v2 = float(self.line_at(x)[0]), float(self.v2_at(x)[0])

@@ -7,13 +7,13 @@ import numpy as np
 from fsip import formulas
 from fsip.methods.line_fit import fit_line
 from fsip.methods.pair.hagiwara.overburden import Overburden
-from fsip.methods.pair.reversed_pair import Branch
+from fsip.methods.pair.reversed_pair import HeadWaveBranch
 
 _FEWEST_FOR_TREND = 3
 
 
 def reciprocal_time(
-    forward: Branch, reverse: Branch, cover: Overburden, v2: float, given_ms: float | None
+    forward: HeadWaveBranch, reverse: HeadWaveBranch, cover: Overburden, v2: float, given_ms: float | None
 ) -> dict[str, Any]:
     """The time to use and how it was had, with each direction's own. A reading beats an extrapolation."""
     (forward_ms, forward_gap), (reverse_ms, reverse_gap) = (
@@ -31,7 +31,7 @@ def reciprocal_time(
     }
 
 
-def _time_at_shot(branch: Branch, other: Branch, cover: Overburden, v2: float) -> tuple[float, float]:
+def _time_at_shot(branch: HeadWaveBranch, other: HeadWaveBranch, cover: Overburden, v2: float) -> tuple[float, float]:
     """The branch's time at the other charge, and the distance over which it was extrapolated."""
     # The times are first brought to the other shot's elevation, so that no hill is carried on as a trend.
     time = branch.time_ms - formulas.elevation_correction(branch.z - other.shot_z, cover.v1, v2)

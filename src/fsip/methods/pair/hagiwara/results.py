@@ -11,16 +11,21 @@ from fsip.core.result import Picks, Result, Stations
 from fsip.core.survey import UNUSED, Survey
 from fsip.methods.geometry import station_spacing
 from fsip.methods.pair import reversed_pair
-from fsip.methods.pair.hagiwara.analysis import Analysis, arc_envelope
+from fsip.methods.pair.hagiwara.analysis import HagiwaraAnalysis, arc_envelope
 
 
-def build_result(survey: Survey, analysis: Analysis, details: dict[str, Any], doubts: list[str]) -> Result:
+def build_result(survey: Survey, analysis: HagiwaraAnalysis, details: dict[str, Any], doubts: list[str]) -> Result:
     readings, cover = analysis.readings, analysis.cover
-    envelope = arc_envelope(readings.x, survey.station_z[readings.station], analysis.depth)
+    arcs = np.array([readings.x, survey.station_z[readings.station], analysis.depth])
+    envelope = arc_envelope(*arcs)
+    # An arc from one time is the less certain, so it may not move a depth that two times gave.
+    envelope[readings.overlap] = arc_envelope(*arcs[:, readings.overlap])
     stations = _stations(survey, analysis, envelope)
     computed = _computed_times(survey, analysis)
     used = np.isfinite(computed)
-    warnings = [*reversed_pair.unused_note(survey, used, analysis.forward, analysis.reverse), *doubts]
+    read = used.copy()
+    read[analysis.forward.rows] = read[analysis.reverse.rows] = True
+    warnings = [*reversed_pair.unused_note(survey, read, analysis.forward, analysis.reverse), *doubts]
     if shallow := int(np.sum(analysis.depth <= cover.weathering_at(readings.x))):
         limit = "ground" if cover.weathering is None else "base of the weathering"
         warnings.append(
@@ -39,14 +44,14 @@ def build_result(survey: Survey, analysis: Analysis, details: dict[str, Any], do
     )
 
 
-def _at_stations(analysis: Analysis, values: Floats) -> Floats:
+def _at_stations(analysis: HagiwaraAnalysis, values: Floats) -> Floats:
     """A value for each of the readings becomes one for each station, NaN where there is no reading."""
     column = np.full(len(analysis.readings.station), np.nan)
     column[analysis.readings.station] = values
     return column
 
 
-def _stages(analysis: Analysis, stations: Stations) -> dict[str, Floats]:
+def _stages(analysis: HagiwaraAnalysis, stations: Stations) -> dict[str, Floats]:
     """Velocities are numbered as the section's layers are, so under weathering V1 is velocity_2."""
     readings, weathered = analysis.readings, analysis.cover.weathering is not None
     *above, refractor = stations.velocity.T
@@ -64,21 +69,25 @@ def _stages(analysis: Analysis, stations: Stations) -> dict[str, Floats]:
     }
 
 
-def _computed_times(survey: Survey, analysis: Analysis) -> Floats:
-    """Eq. 11: a head wave's misfit is that of its reduced time from the line."""
+def _computed_times(survey: Survey, analysis: HagiwaraAnalysis) -> Floats:
+    """Eq. 11: a head wave's misfit is that of its reduced time from the line.
+
+    Beyond the overlap a depth is made to fit its one time, so such picks have no misfit to count.
+    """
     computed, readings = analysis.cover.computed_ms.copy(), analysis.readings
-    misfit = analysis.reduced_ms - analysis.line_at(readings.x)
+    overlap_x = readings.x[readings.overlap]
+    misfit = analysis.reduced_ms[readings.overlap] - analysis.line_at(overlap_x)
     for branch in (analysis.forward, analysis.reverse):
         x = survey.x[branch.rows]
         centre = x - branch.direction * analysis.xy / 2
         reach = 0.51 * station_spacing(survey) * bool(analysis.xy)
-        used = (centre >= readings.x[0] - reach) & (centre <= readings.x[-1] + reach)
-        time = np.interp(x, branch.x, branch.time_ms) - branch.direction * np.interp(centre, readings.x, misfit)
+        used = (centre >= overlap_x[0] - reach) & (centre <= overlap_x[-1] + reach)
+        time = np.interp(x, branch.x, branch.time_ms) - branch.direction * np.interp(centre, overlap_x, misfit)
         computed[branch.rows[used]] = time[used]
     return computed
 
 
-def _stations(survey: Survey, analysis: Analysis, envelope: Floats) -> Stations:
+def _stations(survey: Survey, analysis: HagiwaraAnalysis, envelope: Floats) -> Stations:
     x, cover, reached = survey.station_x, analysis.cover, analysis.readings.station
     depth, radius = _at_stations(analysis, envelope), _at_stations(analysis, analysis.depth)
     depths, velocities = [depth], [np.full(len(x), cover.v1), np.where(reached, analysis.v2_at(x), np.nan)]
@@ -86,12 +95,15 @@ def _stations(survey: Survey, analysis: Analysis, envelope: Floats) -> Stations:
         depths.insert(0, cover.weathering_at(x))
         velocities.insert(0, np.full(len(x), cover.weathering_velocity))
     filled = np.ones((len(x), len(depths)), dtype=bool)  # the weathering is known at a few points only
-    filled[:, -1] = np.isin(x, analysis.readings.x[analysis.readings.bridged])
+    filled[:, -1] = np.isin(x, analysis.readings.x[~analysis.readings.paired])
+    beyond_overlap = np.isin(x, analysis.readings.x[~analysis.readings.overlap])
     columns = np.column_stack(depths), np.column_stack(velocities)
-    return Stations(x, survey.station_z, *columns, filled, extras={"perpendicular_depth": radius})
+    return Stations(
+        x, survey.station_z, *columns, filled, extras={"perpendicular_depth": radius, "beyond_overlap": beyond_overlap}
+    )
 
 
-def _model(survey: Survey, analysis: Analysis, envelope: Floats) -> Model:
+def _model(survey: Survey, analysis: HagiwaraAnalysis, envelope: Floats) -> Model:
     """The envelope, run out to the depths at the shots."""
     x, ground = reversed_pair.ground_points(survey, analysis.forward, analysis.reverse)
     cover = analysis.cover
@@ -108,7 +120,7 @@ def _model(survey: Survey, analysis: Analysis, envelope: Floats) -> Model:
     return reversed_pair.layered_model(x, ground, np.column_stack(depths), velocities)
 
 
-def _details(analysis: Analysis) -> dict[str, Any]:
+def _details(analysis: HagiwaraAnalysis) -> dict[str, Any]:
     shots = (analysis.forward, analysis.reverse)
     names = ("first_x", "last_x", "velocity", "velocity_error")
     return {

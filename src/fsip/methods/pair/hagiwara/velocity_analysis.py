@@ -10,7 +10,7 @@ from fsip.core.arrays import LARGEST_VALUE, Flags, Floats
 from fsip.core.errors import InputError
 from fsip.core.survey import Survey
 from fsip.methods.line_fit import fit_line
-from fsip.methods.pair.reversed_pair import Branch
+from fsip.methods.pair.reversed_pair import HeadWaveBranch
 
 _FEWEST_IN_SEGMENT = 5
 _MOST_SEGMENTS = 6
@@ -19,22 +19,28 @@ _SEGMENT_CONTRAST = 1.1
 _MOST_XY_TRIED = 40
 
 
-class Readings(NamedTuple):
-    """The two curves read XY apart, about each station G that both reach."""
+class CurveReadings(NamedTuple):
+    """The two curves at each station G that either reaches. They are read XY apart where both allow it."""
 
     station: Flags  # which of the survey's stations
     x: Floats
+    overlap: Flags  # elsewhere they are read at G itself, and one may be NaN
     forward_ms: Floats  # from A, at Y = G + XY / 2
     reverse_ms: Floats  # from B, at X = G - XY / 2
     bridged: Flags  # read across a missing pick
 
     @property
+    def paired(self) -> Flags:
+        """Where both times were picked. Only these give V2."""
+        return self.overlap & ~self.bridged
+
+    @property
     def half_difference_ms(self) -> Floats:
         """The reduced time t' of eq. 12, less the constant t_AB / 2."""
-        return (self.forward_ms - self.reverse_ms) / 2
+        return np.where(self.overlap, (self.forward_ms - self.reverse_ms) / 2, np.nan)
 
 
-class Segment(NamedTuple):
+class VelocitySegment(NamedTuple):
     first_x: float
     last_x: float
     velocity: float
@@ -42,26 +48,35 @@ class Segment(NamedTuple):
     intercept_ms: float  # of the half difference, at x = 0
 
 
-def read_curves(survey: Survey, forward: Branch, reverse: Branch, xy: float, v1: float, v2: float | None) -> Readings:
+def read_curves(
+    survey: Survey, forward: HeadWaveBranch, reverse: HeadWaveBranch, xy: float, v1: float, v2: float | None
+) -> CurveReadings:
     """With `v2`, each reading is brought from its own ground level to the station's."""
     x = survey.station_x
     slack = 1e-9 * np.ptp(x)
-    reached = (x >= forward.shot_x) & (x <= reverse.shot_x)
+
+    def on_curve(branch: HeadWaveBranch, apart: float | Floats) -> Flags:
+        at = x + branch.direction * apart / 2
+        ahead = branch.direction * (x - branch.shot_x) >= 0
+        return ahead & (at >= branch.x[0] - slack) & (at <= branch.x[-1] + slack)
+
+    overlap = on_curve(forward, xy) & on_curve(reverse, xy)
+    apart = xy * overlap.astype(float)
     times, bridged = [], np.zeros(len(x), dtype=bool)
     for branch in (forward, reverse):
-        at = x + branch.direction * xy / 2
-        reached &= (at >= branch.x[0] - slack) & (at <= branch.x[-1] + slack)
+        at = x + branch.direction * apart / 2
         time = np.interp(at, branch.x, branch.time_ms)
         if v2 and xy:
             time -= formulas.elevation_correction(np.interp(at, branch.x, branch.z) - survey.station_z, v1, v2)
-        times.append(time)
-        bridged |= np.interp(at, x, ~np.isin(x, branch.x)) > 1 - 1e-6
-    return Readings(reached, x[reached], times[0][reached], times[1][reached], bridged[reached])
+        times.append(np.where(on_curve(branch, apart), time, np.nan))
+        bridged |= on_curve(branch, apart) & (np.interp(at, x, ~np.isin(x, branch.x)) > 1 - 1e-6)
+    reached = np.isfinite(times[0]) | np.isfinite(times[1])
+    return CurveReadings(reached, x[reached], overlap[reached], times[0][reached], times[1][reached], bridged[reached])
 
 
-def fit_segments(readings: Readings, breaks: Floats, v1: float) -> list[Segment]:
+def fit_segments(readings: CurveReadings, breaks: Floats, v1: float) -> list[VelocitySegment]:
     """A line through the reduced times between each break and the next. A station on a break counts for both."""
-    x, time = readings.x[~readings.bridged], readings.half_difference_ms[~readings.bridged]
+    x, time = readings.x[readings.paired], readings.half_difference_ms[readings.paired]
     segments = []
     for first, last in pairwise([x[0], *breaks, x[-1]]):
         inside = (x >= first) & (x <= last)
@@ -79,13 +94,13 @@ def fit_segments(readings: Readings, breaks: Floats, v1: float) -> list[Segment]
             )
         velocity = 1000 / line.slope
         error = velocity * line.slope_error / line.slope
-        segments.append(Segment(float(first), float(last), velocity, error, line.intercept))
+        segments.append(VelocitySegment(float(first), float(last), velocity, error, line.intercept))
     return segments
 
 
-def find_breaks(readings: Readings, v1: float) -> Floats:
+def find_breaks(readings: CurveReadings, v1: float) -> Floats:
     """Cut the reduced times where two lines fit far better than one, then each part again."""
-    x, time = readings.x[~readings.bridged], readings.half_difference_ms[~readings.bridged]
+    x, time = readings.x[readings.paired], readings.half_difference_ms[readings.paired]
     breaks: list[float] = []
     parts = [(0, len(x))]
     while parts and len(breaks) < _MOST_SEGMENTS - 1:
@@ -119,7 +134,7 @@ def _best_cut(x: Floats, time: Floats, v1: float) -> int:
 
 
 def scan_xy(
-    forward: Branch, reverse: Branch, v1: float, v2: float, spacing: float, expected: float
+    forward: HeadWaveBranch, reverse: HeadWaveBranch, v1: float, v2: float, spacing: float, expected: float
 ) -> tuple[float, Floats]:
     """The XY whose reduced times are smoothest, and the (XY, roughness in ms) of each one tried.
 
