@@ -20,7 +20,8 @@ ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = ROOT / "reference_outputs"
 SNAPSHOTS = ROOT / "tests" / "snapshots"
 RESULTS_PAGE = ROOT / "docs" / "published-results.md"
-MARKER = "<!-- scripts/renew_snapshots.py writes everything below this line. -->\n\n"
+TABLES_BEGIN = "<!-- scripts/renew_snapshots.py writes everything from here to the next such line. -->\n\n"
+TABLES_END = "\n<!-- The end of what scripts/renew_snapshots.py writes. -->\n"
 LABEL = "REGRESSION SNAPSHOT: this is fsip's own output, not a published printout. Made in the folder above by:"
 
 NOT_INPUTS = ("README.md", "published.json", "table-*.csv")
@@ -33,7 +34,12 @@ COMMAND_OF_PAPER = {
 }
 # Inputs that are run with flags: a snapshot for each, with the key added to its name.
 VARIANTS = {
-    "hills.dat": {**{f"-exit{level}": f"--exit {level}" for level in range(7)}, "-fill": "--fill"},
+    "hills.dat": {
+        **{f"-exit{level}": f"--exit {level}" for level in range(7)},
+        "-fill": "--fill",
+        "-legacy": "--legacy",
+    },
+    "model1.dat": {"": "", "-legacy": "--legacy"},
     "figure-3-2.csv": {"": "--window 5,2,3 --v1 700", "-legacy": "--window 5,2,3 --legacy"},
     "synthetic-line.csv": {"": "", "-legacy": "--legacy"},
     "fig8-sinusoids.model.json": {"": "--program refraction"},
@@ -74,8 +80,8 @@ def printout(snapshot: Path, words: list[str]) -> str:
 
 
 def results_page(tables: str) -> str:
-    introduction, _ = RESULTS_PAGE.read_text(encoding="utf-8").split(MARKER)
-    return introduction + MARKER + tables
+    before, rest = RESULTS_PAGE.read_text(encoding="utf-8").split(TABLES_BEGIN)
+    return before + TABLES_BEGIN + tables + TABLES_END + rest.split(TABLES_END)[1]
 
 
 def main() -> int:

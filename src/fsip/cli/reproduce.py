@@ -12,24 +12,16 @@ from fsip.cli.outputs import STANDARD_OUTPUT, show
 from fsip.core.errors import InputError
 from fsip.formats.results.json_text import to_json
 from fsip.formats.whole_files import Pathish, check_targets, save_all
-from fsip.verify.reproduce import STUDIES, reproduce
+from fsip.verify.reproduce import PAPER_NAMES, STUDIES, paper_key, reproduce
 from fsip.verify.reproduce.document import as_json, changes_of
 from fsip.verify.reproduce.markup import as_page, as_text
 
 PAGE = "index.html"
-_METHODS = {
-    "thienprasert": "fsip1",
-    "bower": "crp",
-    "okocha-ofomola": "dip",
-    "syed-hirasawa": "hagiwara",
-    "kunar": "rays",
-}
-_PAPERS = ", ".join(f"{paper} (or {method})" for paper, method in _METHODS.items())
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("papers", nargs="*", type=_paper, metavar="PAPER", help=f"{_PAPERS} (default: all)")
+    add("papers", nargs="*", type=_paper, metavar="PAPER", help=f"{PAPER_NAMES} (default: all)")
     add("--report", metavar="DIR", type=Path, help=f"write it all, with figures, as the one page DIR/{PAGE}")
     add("--json", metavar="PATH", help="save the rows as JSON; - prints it in place of the tables")
 
@@ -56,11 +48,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _paper(text: str) -> str:
-    """Either author's name will do, or the method's."""
-    for key in STUDIES:
-        if text.lower() in (key, *key.split("-"), _METHODS[key]):
-            return key
-    raise argparse.ArgumentTypeError(f"found {text!r}, expected one of {_PAPERS}")
+    try:
+        return paper_key(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(error.message) from None
 
 
 def _make_folder(folder: Path) -> None:

@@ -13,7 +13,7 @@ from fsip.methods.pair import dip, hagiwara
 from fsip.shipped import shipped_file
 from fsip.verify import reproduce as package
 from fsip.verify.reproduce import document
-from fsip.verify.reproduce.claims import Claim, Outcome, read_table
+from fsip.verify.reproduce.claims import MEANINGS, Claim, ClaimOutcome, read_table
 
 
 @pytest.fixture
@@ -51,10 +51,12 @@ def test_every_verdict_is_the_recorded_one_from_any_folder(cli, tmp_path, monkey
     papers = json.loads((tmp_path / "rows.json").read_text())["papers"]
     rows = [row for paper in papers.values() for row in paper["claims"] + paper["our_checks"]]
     assert list(papers) == list(package.STUDIES)
-    assert {row["verdict"] for row in rows} == {"reproduced", "consistent", "differs", "not checkable"}
+    assert {row["verdict"] for row in rows} == MEANINGS.keys()
     assert all(row["note"] for row in rows if row["verdict"] in ("differs", "not checkable"))
     thesis = papers["thienprasert"]
     assert not any("fsip fit" in row["claim"] for row in thesis["claims"])
+    on_sections = [row for row in thesis["claims"] if row["refined"] is not None]
+    assert {row["verdict"] for row in on_sections} == {"consistent, under this reading", "differs"}
     fitted = {name for row in thesis["our_checks"] if "fsip fit" in row["claim"] for name in row["trials"]}
     assert fitted == {f"Model {number}" for number in range(1, 8)}
 
@@ -64,7 +66,7 @@ def test_every_verdict_is_the_recorded_one_from_any_folder(cli, tmp_path, monkey
     [
         ("thienprasert", "published.json", "7778.6", "7778.7", "Apparent velocity, shooting down"),
         ("thienprasert", "published.json", '"dip": 10', '"dip": 11', "Apparent velocity, shooting up"),
-        ("thienprasert", "published.json", "[10, 30]", "[-10, 30]", "recorded as differs, now consistent"),
+        ("thienprasert", "published.json", "[10, 30]", "[20, 30]", "under this reading, now differs"),
         ("bower", "table-4.2.csv", "8695", "8698", "VEL4"),
         ("bower", "table-4.2.csv", "160,700,3.6,1649", "160,700,3.6,1659", "His VEL2"),
         ("bower", "published.json", "DABEDA", "DABEDB", "VEL2 repeats"),
@@ -99,7 +101,7 @@ def faster_cards(survey):
 @pytest.mark.parametrize(
     ("paper", "module", "name", "spoil"),
     [
-        ("thienprasert", fsip1, "interpret", lambda real, survey: real(faster_cards(survey))),
+        ("thienprasert", fsip1, "interpret_in_mode", lambda real, line, mode, **_: real(faster_cards(line), mode)),
         ("thienprasert", first_arrivals, "first_arrivals", lambda real, model, survey: real(faster(model), survey)),
         ("bower", crp, "crp", lambda real, survey, **options: real(survey, **options | {"v1": 714})),
         ("okocha-ofomola", dip, "dip", lambda real, *picks, **options: real(*picks, **options | {"v1": 5100})),
@@ -131,6 +133,7 @@ def test_a_method_that_refuses_fails_even_a_known_difference(cli, monkeypatch, t
     [
         ({"published": 3, "tolerance": 0.1}, [2.9, 3.1], "consistent"),
         ({"published": 3, "tolerance": 0.1, "input_published": True}, [3], "reproduced"),
+        ({"published": 3, "input_published": True, "rests_on_reading": True}, [3], "consistent, under this reading"),
         ({"published": 3, "tolerance": 0.1}, [3, 3.2], "differs"),
         ({"published": [1, 2]}, [1, 2, 2], "differs"),
         ({"published": 3}, [], "differs"),
@@ -140,7 +143,13 @@ def test_a_method_that_refuses_fails_even_a_known_difference(cli, monkeypatch, t
     ],
 )
 def test_agreement_needs_every_value(rule, values, verdict):
-    assert Outcome(Claim("", "", "", measure="any", **rule), np.array(values)).verdict == verdict
+    assert ClaimOutcome(Claim("", "", "", measure="any", **rule), np.array(values)).verdict == verdict
+
+
+def test_python_takes_the_commands_names_and_prints_its_tables(cli):
+    assert str(package.reproduce("Ofomola")) == cli("reproduce", "dip").out
+    with pytest.raises(InputError, match="expected one of thienprasert"):
+        package.reproduce("scott")
 
 
 def test_the_report_is_one_page_with_its_figures(cli, tmp_path):
@@ -174,7 +183,7 @@ def test_the_formulas_give_the_exact_times_over_a_plane_bed(reproductions, numbe
 
 def test_a_finding_that_holds_in_part_names_the_trials():
     claim = Claim("", "", "differs", within=(None, 10), measure="any")
-    outcome = Outcome(claim, np.array([3, 12, 4]), trials=("shallow", "deep", "middle"))
+    outcome = ClaimOutcome(claim, np.array([3, 12, 4]), trials=("shallow", "deep", "middle"))
     assert document._exceptions(outcome) == "It fails for: deep."
     assert document._exceptions(replace(outcome, values=np.array([3, 12, 14]))) == "It holds for: shallow."
     assert document._exceptions(replace(outcome, values=np.array([3, 2, 4]))) == ""

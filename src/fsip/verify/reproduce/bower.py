@@ -14,7 +14,7 @@ from fsip.formats import read
 from fsip.methods import crp
 from fsip.report.printer.pages import format_number
 from fsip.verify.reproduce.claims import read_table
-from fsip.verify.reproduce.study import Illustration, Study, Table
+from fsip.verify.reproduce.study import Illustration, ReportTable, Study
 
 _COLUMNS = ("STATION", "DEPTH1", "VEL2", "DEPTH2", "VEL3", "DEPTH3", "VEL4")  # of the program's last table
 _PICK_SCATTER = 0.05  # of each time
@@ -24,6 +24,8 @@ _PATTERN_GROUP = 6
 
 class Bower(Study):
     """A sheet holds times in ms, with a row for each shot and a column for each offset from 0, in stations."""
+
+    method = "crp"
 
     def figure_3_2(self, column: str) -> Floats:
         picks = read(self.paper.folder / "figure-3-2.csv")
@@ -76,7 +78,7 @@ class Bower(Study):
         _, continuous, conventional = self._coverage
         return continuous.sum(axis=0) - conventional.sum(axis=0)
 
-    def tables(self) -> Iterator[Table]:
+    def tables(self) -> Iterator[ReportTable]:
         published, ours = self._table_4_2, self._varied_tables[0]
         header, columns = ["Station"], [[f"{station:g}" for station in published["STATION"]]]
         for name in ("VEL2", "VEL3"):
@@ -84,7 +86,7 @@ class Bower(Study):
             columns += [[format_number(value, 0) for value in table[name]] for table in (published, ours)]
             columns.append(list(self.pattern(name)[0].replace(" ", "")))
         title = "The repeats in Table 4.2, beside the same program on a synthetic line; only the letters should match"
-        yield Table(title, header, list(zip(*columns, strict=True)))
+        yield ReportTable(title, header, list(zip(*columns, strict=True)))
 
     def illustrations(self) -> Iterator[Illustration]:
         from fsip.verify.reproduce.figures import published_tables

@@ -15,9 +15,11 @@ from fsip.formats.results.json_text import read_json
 from fsip.formats.text.decoding import read_text
 
 REPRODUCED, CONSISTENT, DIFFERS, NOT_CHECKABLE = "reproduced", "consistent", "differs", "not checkable"
+UNDER_READING = "consistent, under this reading"
 MEANINGS = {
     REPRODUCED: "a published number follows from published input, to its printed precision",
     CONSISTENT: "a published finding or pattern appears, on input that we had to choose",
+    UNDER_READING: "it appears in our reading of a program whose listing is lost; others are possible",
     DIFFERS: "it does not; both values are shown, with the cause where it is known",
     NOT_CHECKABLE: "the input or the result is lost",
 }
@@ -39,6 +41,7 @@ class Claim:
     measure: str = ""  # the study's method that gives our values; none if the claim cannot be checked
     given: Mapping[str, Any] = field(default_factory=dict)  # its arguments
     input_published: bool = False
+    rests_on_reading: bool = False  # measured with the legacy FSIP1; the refined one is then shown beside it
     differs_by: float | None = None  # the recorded size of a known difference from a published number
     note: str = ""
 
@@ -55,11 +58,14 @@ class Claim:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ClaimOutcome:
+    """A claim with our values for it."""
+
     claim: Claim
     values: NDArray[Any] = field(default_factory=lambda: np.empty(0))
     failure: str = ""  # why a method gave no values
     trials: tuple[str, ...] = ()  # a name for each value, if they come from a range of inputs
+    refined: NDArray[Any] | None = None  # the same values by the refined FSIP1; they decide nothing
 
     @property
     def verdict(self) -> str:
@@ -67,6 +73,8 @@ class Outcome:
             return NOT_CHECKABLE
         if not (self.values.size and self.claim.agrees(self.values).all()):
             return DIFFERS
+        if self.claim.rests_on_reading:
+            return UNDER_READING
         return REPRODUCED if self.claim.input_published else CONSISTENT
 
     def trials_that(self, agree: bool) -> list[str]:

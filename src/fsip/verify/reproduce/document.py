@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fsip.core.arrays import Floats
 from fsip.verify.reproduce import Reproduction
-from fsip.verify.reproduce.claims import MEANINGS, Claim, Outcome
-from fsip.verify.reproduce.study import Table
+from fsip.verify.reproduce.claims import MEANINGS, Claim, ClaimOutcome
+from fsip.verify.reproduce.study import ReportTable
 
 TITLE = "Published results beside ours"
 _PREFACE = (
@@ -20,25 +21,26 @@ _MOST_LISTED = 3
 VERDICT = "Verdict"
 
 
-class Heading(NamedTuple):
+class ReportHeading(NamedTuple):
     text: str
 
 
-class Notes(NamedTuple):
+class ReportNotes(NamedTuple):
     texts: Sequence[str]
 
 
-Block = Heading | Notes | Table | str
+Block = ReportHeading | ReportNotes | ReportTable | str
 
 
 def opening() -> Iterator[Block]:
+    yield ReportHeading("How to read the tables")
     yield _PREFACE
-    yield Table("", [VERDICT, "Meaning"], list(MEANINGS.items()))
+    yield ReportTable("", [VERDICT, "Meaning"], list(MEANINGS.items()))
 
 
 def chapter(reproduction: Reproduction) -> Iterator[Block]:
     paper = reproduction.study.paper
-    yield Heading(paper.name)
+    yield ReportHeading(paper.name)
     yield paper.citation
     yield paper.introduction
     yield from _claims("The paper's claims", "Published", reproduction.claims, 1)
@@ -49,18 +51,18 @@ def chapter(reproduction: Reproduction) -> Iterator[Block]:
     yield from reproduction.tables
     if paper.remarks:
         yield "Also worth knowing:"
-        yield Notes(paper.remarks)
+        yield ReportNotes(paper.remarks)
 
 
 def summary(reproductions: Sequence[Reproduction]) -> Iterator[Block]:
-    yield Heading("Summary")
+    yield ReportHeading("Summary")
     counts = [(each.study.paper.name, Counter(outcome.verdict for outcome in each.claims)) for each in reproductions]
     rows = [[name, *(str(count[verdict]) for verdict in MEANINGS)] for name, count in counts]
-    yield Table("The papers' claims by verdict; our own checks are not counted", ["Paper", *MEANINGS], rows)
+    yield ReportTable("The papers' claims by verdict; our own checks are not counted", ["Paper", *MEANINGS], rows)
     changes = list(changes_of(reproductions))
     yield "These verdicts are no longer the recorded ones:" if changes else "Every verdict is the recorded one."
     if changes:
-        yield Notes(changes)
+        yield ReportNotes(changes)
 
 
 def changes_of(reproductions: Sequence[Reproduction]) -> Iterator[str]:
@@ -86,14 +88,15 @@ def as_json(reproductions: Sequence[Reproduction]) -> dict[str, Any]:
     return {"format": "fsip-reproduction", "version": 1, "as_recorded": as_recorded, "papers": papers}
 
 
-def _table_as_json(table: Table) -> dict[str, Any]:
+def _table_as_json(table: ReportTable) -> dict[str, Any]:
     return {"title": table.title, "header": table.one_line_header, "rows": table.rows}
 
 
-def _row_as_json(outcome: Outcome) -> dict[str, Any]:
+def _row_as_json(outcome: ClaimOutcome) -> dict[str, Any]:
     keys = ("claim", "where", "published", "unit", "tolerance", "within", "recorded", "differs_by", "note")
     found = {
         "ours": outcome.values,
+        "refined": outcome.refined,
         "trials": outcome.trials or None,
         "verdict": outcome.verdict,
         "failure": outcome.failure or None,
@@ -101,25 +104,25 @@ def _row_as_json(outcome: Outcome) -> dict[str, Any]:
     return {key: getattr(outcome.claim, key) for key in keys} | found
 
 
-def _claims(title: str, source: str, outcomes: Sequence[Outcome], first: int) -> Iterator[Block]:
+def _claims(title: str, source: str, outcomes: Sequence[ClaimOutcome], first: int) -> Iterator[Block]:
     rows = [
         [
             str(number),
             each.claim.claim,
             each.claim.where,
             _published(each.claim),
-            _ours(each),
+            _ours(each) + _beside(each),
             _tolerance(each.claim),
             _verdict(each),
         ]
         for number, each in enumerate(outcomes, start=first)
     ]
-    yield Table(title, ["Row", "Claim", "Where", source, "Ours", "Tolerance", VERDICT], rows)
+    yield ReportTable(title, ["Row", "Claim", "Where", source, "Ours", "Tolerance", VERDICT], rows)
     notes = {number: f"{each.claim.note} {_exceptions(each)}".strip() for number, each in enumerate(outcomes, first)}
-    yield Notes([f"Row {number}. {note}" for number, note in notes.items() if note])
+    yield ReportNotes([f"Row {number}. {note}" for number, note in notes.items() if note])
 
 
-def _exceptions(outcome: Outcome) -> str:
+def _exceptions(outcome: ClaimOutcome) -> str:
     """Where a finding holds in some trials only, the fewer of those that hold and those that fail."""
     if not outcome.trials:
         return ""
@@ -133,11 +136,11 @@ def _exceptions(outcome: Outcome) -> str:
     )
 
 
-def _verdict(outcome: Outcome) -> str:
+def _verdict(outcome: ClaimOutcome) -> str:
     return outcome.verdict if outcome.as_recorded else f"{outcome.verdict}; CHANGED, recorded as {_recorded(outcome)}"
 
 
-def _recorded(outcome: Outcome) -> str:
+def _recorded(outcome: ClaimOutcome) -> str:
     claim = outcome.claim
     return (
         claim.recorded
@@ -157,7 +160,7 @@ def _published(claim: Claim) -> str:
     return _with_unit(", ".join(f"{value:,}" for value in values.tolist()), claim)
 
 
-def _ours(outcome: Outcome) -> str:
+def _ours(outcome: ClaimOutcome) -> str:
     claim, values = outcome.claim, outcome.values
     if outcome.failure or not claim.measure:
         return outcome.failure and f"none: {outcome.failure}"
@@ -165,11 +168,19 @@ def _ours(outcome: Outcome) -> str:
     if values.dtype.kind == "U":
         return " or ".join(dict.fromkeys(values.tolist())) + agreeing
     if np.shape(claim.published) != values.shape:
-        span = " to ".join(dict.fromkeys(_number(value, claim) for value in (values.min(), values.max())))
-        return _with_unit(span, claim) + agreeing * (len(values) > 1)
+        return _span(values, claim) + agreeing * (len(values) > 1)
     if len(values) <= _MOST_LISTED:
         return _with_unit(", ".join(_number(value, claim) for value in values), claim)
     return _with_unit(f"off by at most {_number(outcome.gap, claim)}", claim) + agreeing
+
+
+def _beside(outcome: ClaimOutcome) -> str:
+    return "" if outcome.refined is None else f"; refined: {_span(outcome.refined, outcome.claim)}"
+
+
+def _span(values: Floats, claim: Claim) -> str:
+    ends = dict.fromkeys(_number(value, claim) for value in (values.min(), values.max()))
+    return _with_unit(" to ".join(ends), claim)
 
 
 def _tolerance(claim: Claim) -> str:

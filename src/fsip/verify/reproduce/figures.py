@@ -11,10 +11,11 @@ from fsip.core.arrays import Floats
 from fsip.core.model import Model
 from fsip.core.result import Picks, Result
 from fsip.core.survey import Survey
+from fsip.methods.fsip1 import Fsip1Mode
 from fsip.report.panels.common import INK, add_legend, draw_times, layer_colour, layer_label, new_figure
 from fsip.report.rays.listing import clipped
 from fsip.verify.reproduce.study import section_of
-from fsip.verify.reproduce.thesis_models import Trial
+from fsip.verify.reproduce.thesis_models import ThesisTrial
 
 _HIS_SHORTFALL = (10, 30)  # per cent
 
@@ -42,21 +43,20 @@ def recovered_sections(title: str, model: Model, survey: Survey, results: Mappin
     return figure
 
 
-def errors_by_depth(models: Mapping[int, Sequence[Trial]]) -> Figure:
+def errors_by_depth(models: Mapping[int, Sequence[ThesisTrial]], modes: Mapping[str, Fsip1Mode]) -> Figure:
     """A column for each model: FSIP1's error over its shallowness, against the depth that was tried."""
     figure = Figure(figsize=(11, 6.5), layout="constrained")
     figure.suptitle("FSIP1 across the lost depths", fontweight="bold")
     panels = figure.subplots(2, len(models), sharex="col", sharey="row")
     for (number, trials), (errors, shallowness) in zip(models.items(), panels.T, strict=True):
-        for by_formula, cards in product((False, True), (True, False)):
-            chosen = [trial for trial in trials if trial.by_formula == by_formula]
-            depths = np.array([trial.depth for trial in chosen])
-            overlap = np.array([trial.overlap > 0 for trial in chosen])
-            label = f"{'Times by formula' if by_formula else 'Exact times'}, {'cards' if cards else 'no cards'}"
-            style: dict[str, Any] = {"color": layer_colour(2 - cards), "marker": "s" if by_formula else "o", "ms": 4.5}
-            for panel, measure in ((errors, Trial.error), (shallowness, Trial.shallowness)):
-                values = np.array([measure(each, each.with_cards if cards else each.without_cards) for each in chosen])
-                panel.plot(depths, values, linestyle="--" if by_formula else "-", linewidth=1, mfc="white", **style)
+        depths = np.array([trial.depth for trial in trials])
+        overlap = np.array([trial.overlap > 0 for trial in trials])
+        for (colour, (name, mode)), cards in product(enumerate(modes.items(), start=1), (True, False)):
+            label = f"{name}, {'cards' if cards else 'no cards'}"
+            style: dict[str, Any] = {"color": layer_colour(colour), "marker": "o" if cards else "s", "ms": 4.5}
+            for panel, measure in ((errors, ThesisTrial.error), (shallowness, ThesisTrial.shallowness)):
+                values = np.array([measure(trial, trial.interpreted(mode, cards)) for trial in trials])
+                panel.plot(depths, values, linestyle="-" if cards else "--", linewidth=1, mfc="white", **style)
                 panel.plot(depths[overlap], values[overlap], linestyle="", label=label, **style)
         errors.axhline(_HIS_SHORTFALL[0], color=INK, linestyle=":", linewidth=1)
         errors.set_title(f"Model {number}")
@@ -67,7 +67,7 @@ def errors_by_depth(models: Mapping[int, Sequence[Trial]]) -> Figure:
     panels[0, 0].set(yscale="log", ylabel="Error (% of the mean depth)")
     panels[0, 0].yaxis.set_major_formatter("{x:g}")
     panels[1, 0].set(ylabel="Too shallow (% of the mean depth)")
-    figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
     return figure
 
 

@@ -16,6 +16,8 @@ from fsip.verify.reproduce.study import Illustration, Study
 
 
 class Kunar(Study):
+    method = "rays"
+
     @cached_property
     def figures(self) -> dict[int, Result]:
         """With no option but the program, so that the defaults are what is checked."""

@@ -11,8 +11,8 @@ from tabulate import tabulate
 from fsip.report.printer.pages import WIDTH
 from fsip.verify.reproduce import Reproduction
 from fsip.verify.reproduce.claims import DIFFERS, REPRODUCED
-from fsip.verify.reproduce.document import TITLE, Block, Heading, Notes, chapter, opening, summary
-from fsip.verify.reproduce.study import Table
+from fsip.verify.reproduce.document import TITLE, Block, ReportHeading, ReportNotes, chapter, opening, summary
+from fsip.verify.reproduce.study import ReportTable
 
 _CLAIM_WIDTHS = (3, 35, 13, 20, 21, 13, 13)  # with the gaps, a line printer's 132 columns
 _STYLE = """
@@ -26,18 +26,20 @@ ul { font-size: .9rem } figure { margin: 2rem 0 } img { max-width: 100% }
 
 
 def as_text(reproductions: Sequence[Reproduction]) -> str:
-    return "\n\n".join(filter(None, map(_text, [Heading(TITLE), *_blocks(reproductions)]))) + "\n"
+    """The summary comes last, where a terminal leaves it in view."""
+    blocks = [ReportHeading(TITLE), *_chapters(reproductions), *summary(reproductions)]
+    return "\n\n".join(filter(None, map(_text, blocks))) + "\n"
 
 
 def as_markdown(reproductions: Sequence[Reproduction]) -> str:
-    return "\n\n".join(filter(None, map(_markdown, _blocks(reproductions)))) + "\n"
+    return "\n\n".join(filter(None, map(_markdown, [*summary(reproductions), *_chapters(reproductions)]))) + "\n"
 
 
 def as_page(reproductions: Sequence[Reproduction]) -> str:
     """The figures are embedded, so that the page can be sent on as one file."""
     names = [reproduction.study.paper.name for reproduction in reproductions]
     links = " &middot; ".join(f'<a href="#{_anchor(name)}">{html.escape(name)}</a>' for name in names)
-    parts = [f"<nav>{links}</nav>", *map(_html, opening()), *map(_html, summary(reproductions))]
+    parts = [f"<nav>{links}</nav>", *map(_html, summary(reproductions)), *map(_html, opening())]
     for reproduction in reproductions:
         parts += map(_html, chapter(reproduction))
         if not any(outcome.failure for outcome in reproduction.changed):
@@ -46,21 +48,20 @@ def as_page(reproductions: Sequence[Reproduction]) -> str:
     return "\n".join([head, f"<h1>{TITLE}</h1>", *parts, "</html>\n"])
 
 
-def _blocks(reproductions: Sequence[Reproduction]) -> Iterator[Block]:
+def _chapters(reproductions: Sequence[Reproduction]) -> Iterator[Block]:
     yield from opening()
     for reproduction in reproductions:
         yield from chapter(reproduction)
-    yield from summary(reproductions)
 
 
 def _text(block: Block) -> str:
-    if isinstance(block, Heading):
+    if isinstance(block, ReportHeading):
         return f"\n{block.text}\n{'=' * len(block.text)}"
-    if isinstance(block, Notes):
+    if isinstance(block, ReportNotes):
         return "\n".join(
             textwrap.fill(text, WIDTH, initial_indent="- ", subsequent_indent="  ") for text in block.texts
         )
-    if isinstance(block, Table):
+    if isinstance(block, ReportTable):
         rows = block.rows
         if block.header[0] == "Row":
             rows = [[textwrap.fill(*cell) for cell in zip(row, _CLAIM_WIDTHS, strict=True)] for row in rows]
@@ -69,11 +70,11 @@ def _text(block: Block) -> str:
 
 
 def _markdown(block: Block) -> str:
-    if isinstance(block, Heading):
+    if isinstance(block, ReportHeading):
         return f"## {block.text}"
-    if isinstance(block, Notes):
+    if isinstance(block, ReportNotes):
         return "\n".join(textwrap.fill(text, 120, initial_indent="- ", subsequent_indent="  ") for text in block.texts)
-    if isinstance(block, Table):
+    if isinstance(block, ReportTable):
         if block.is_detail:
             return ""
         # Unpadded, so that a changed cell changes one line.
@@ -87,11 +88,11 @@ def _markdown(block: Block) -> str:
 
 
 def _html(block: Block) -> str:
-    if isinstance(block, Heading):
+    if isinstance(block, ReportHeading):
         return f'<h2 id="{_anchor(block.text)}">{html.escape(block.text)}</h2>'
-    if isinstance(block, Notes):
+    if isinstance(block, ReportNotes):
         return f"<ul>{''.join(f'<li>{html.escape(text)}</li>' for text in block.texts)}</ul>"
-    if isinstance(block, Table):
+    if isinstance(block, ReportTable):
         table = _table(block._replace(header=block.one_line_header), "html")
         coloured = re.sub(rf"<td>({REPRODUCED}|{DIFFERS})\b", r'<td class="\1">\1', table)
         return f"<h3>{html.escape(block.title)}</h3>" * bool(block.title) + coloured
@@ -111,10 +112,10 @@ def _figures(reproduction: Reproduction) -> Iterator[str]:
         yield f"<figure>{image}<figcaption>{words}</figcaption></figure>"
 
 
-def _table(table: Table, style: str) -> str:
+def _table(table: ReportTable, style: str) -> str:
     alignment = ["right" if _is_numeric(table, column) else "left" for column in range(len(table.header))]
     return str(tabulate(table.rows, table.header, style, disable_numparse=True, colalign=alignment))
 
 
-def _is_numeric(table: Table, column: int) -> bool:
+def _is_numeric(table: ReportTable, column: int) -> bool:
     return all(not row[column].strip("-.0123456789") for row in table.rows)

@@ -12,6 +12,8 @@ from fsip.verify.reproduce.study import Study, geometry, picked
 
 
 class OkochaOfomola(Study):
+    method = "dip"
+
     def from_apparent_velocities(self, name: str) -> float:
         bed = self.inputs
         return dip.dip(v1=bed["v1"], down=(bed["down"], 0), up=(bed["up"], 0)).details[name]

@@ -1,7 +1,7 @@
 """What the studies of all the papers have in common."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,13 +12,13 @@ from fsip.core.model import Model
 from fsip.core.result import Result
 from fsip.core.survey import Survey
 from fsip.methods import forward as first_arrivals
-from fsip.verify.reproduce.claims import Claim, Outcome, Paper
+from fsip.verify.reproduce.claims import Claim, ClaimOutcome, Paper
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Table(NamedTuple):
+class ReportTable(NamedTuple):
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -40,23 +40,25 @@ class Study:
     A claim's `measure` names the method that computes its values: any numbers, or a dict of them by trial.
     """
 
+    method: ClassVar[str]  # the command that runs the paper's method
+
     def __init__(self, paper: Paper) -> None:
         self.paper = paper
         self.inputs = paper.inputs
 
-    def check(self, claim: Claim) -> Outcome:
+    def check(self, claim: Claim) -> ClaimOutcome:
         if not claim.measure:
-            return Outcome(claim)
+            return ClaimOutcome(claim)
         try:
             found = getattr(self, claim.measure)(**claim.given)
         except InputError as error:
-            return Outcome(claim, failure=error.message)
+            return ClaimOutcome(claim, failure=error.message)
         trials = tuple(found) if isinstance(found, dict) else ()
         values = np.ravel(list(found.values()) if isinstance(found, dict) else found)
         missing = not values.size or (values.dtype.kind == "f" and not np.isfinite(values).all())
-        return Outcome(claim, values, "a value is missing" if missing else "", trials)
+        return ClaimOutcome(claim, values, "a value is missing" if missing else "", trials)
 
-    def tables(self) -> Iterator[Table]:
+    def tables(self) -> Iterator[ReportTable]:
         yield from ()
 
     def illustrations(self) -> Iterator[Illustration]:

@@ -1,26 +1,29 @@
 """Syed and Hirasawa's faulted model, and the numbers that they give for the Toki line."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
 from fsip import formulas
 from fsip.core.arrays import Floats
+from fsip.core.errors import InputError
 from fsip.core.model import Layer, Model
 from fsip.core.result import Result
 from fsip.core.survey import Survey
 from fsip.methods import fit
 from fsip.methods.pair import dip, hagiwara
 from fsip.report.printer.pages import format_number
-from fsip.verify.reproduce.study import Illustration, Study, Table, geometry, mean_velocity, picked, section_of
+from fsip.verify.reproduce.study import Illustration, ReportTable, Study, geometry, mean_velocity, picked, section_of
 
 _SAME_TIME_MS = 1e-3
 
 
 @dataclass(frozen=True)
-class Fault:
+class FaultedLine:
     """A level refractor, thrown down to the right in the middle of a line whose ground slopes at both ends."""
 
     depth: float
@@ -48,6 +51,15 @@ class Fault:
     @cached_property
     def interpreted(self) -> Result:
         return hagiwara.hagiwara(self.survey, shots=[self.shots[0], self.shots[-1]])
+
+    @cached_property
+    def velocity_by_pair(self) -> list[float]:
+        """Hagiwara's V2 from each pair of the shots whose head waves overlap."""
+        velocities = []
+        for pair in combinations(self.shots, 2):
+            with suppress(InputError):
+                velocities.append(mean_velocity(hagiwara.hagiwara(self.survey, shots=pair), layer=2))
+        return velocities
 
     @cached_property
     def fitted(self) -> Result:
@@ -93,11 +105,14 @@ class Fault:
 
 
 class SyedHirasawa(Study):
+    method = "hagiwara"
+
     @cached_property
-    def faults(self) -> list[Fault]:
+    def faults(self) -> list[FaultedLine]:
         line = self.inputs["fault"]
         return [
-            Fault(depth, throw, **line["published"], **line["chosen"]) for depth, throw in line["depths_and_throws"]
+            FaultedLine(depth, throw, **line["published"], **line["chosen"])
+            for depth, throw in line["depths_and_throws"]
         ]
 
     def plane_bed(self, name: str) -> float:
@@ -121,10 +136,13 @@ class SyedHirasawa(Study):
     def velocity_over_fault(self) -> list[float]:
         return [mean_velocity(fault.interpreted, layer=2) for fault in self.faults]
 
+    def extreme_velocity(self, lowest: bool) -> list[float]:
+        return [(min if lowest else max)(fault.velocity_by_pair, default=np.nan) for fault in self.faults]
+
     def share_of_throw(self, name: str) -> list[float]:
         return [100 * getattr(fault, name)() / fault.throw for fault in self.faults]
 
-    def tables(self) -> Iterator[Table]:
+    def tables(self) -> Iterator[ReportTable]:
         header = ["Depth", "Throw", "Diffractions", "Throw from the time step", "Hagiwara: sharpest drop", "Whole drop"]
         rows = [
             [f"{fault.depth:g}", f"{fault.throw:g}", str(fault.diffractions())]
@@ -134,7 +152,7 @@ class SyedHirasawa(Study):
             ]
             for fault in self.faults
         ]
-        yield Table("The faulted model on every trial, in metres", header, rows)
+        yield ReportTable("The faulted model on every trial, in metres", header, rows)
 
     def illustrations(self) -> Iterator[Illustration]:
         from fsip.verify.reproduce.figures import recovered_sections

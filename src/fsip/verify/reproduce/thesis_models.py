@@ -1,7 +1,7 @@
 """Thienprasert's Models 1 to 7, built from their descriptions, and the decks that go with them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -15,6 +15,7 @@ from fsip.core.model import Layer, Model
 from fsip.core.result import Result
 from fsip.core.survey import Survey
 from fsip.methods import fit, fsip1
+from fsip.methods.fsip1 import Fsip1Mode
 from fsip.verify.reproduce.study import geometry, picked, section_of
 
 _CARD_DECIMALS = 1  # of a time in ms
@@ -24,7 +25,7 @@ _MORE_SHOTS = 6
 
 
 @dataclass(frozen=True)
-class Trial:
+class ThesisTrial:
     """One model, with one choice of what the thesis does not give.
 
     Each spread has a shot one interval off either end, and the next spread starts at its last shot.
@@ -41,10 +42,11 @@ class Trial:
     throw: float = 0.0
     bulge: float = 0.0
     spreads: int = 1
-    by_formula: bool = False  # times from the textbook formulas, in place of exact first arrivals
+    by_formula: bool = False  # times from the formulas, as he made them, in place of exact first arrivals
+    _runs: dict[tuple[Fsip1Mode, bool], Result] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
-    def all_of(cls, number: int, description: Mapping[str, Any]) -> list["Trial"]:
+    def all_of(cls, number: int, description: Mapping[str, Any]) -> list["ThesisTrial"]:
         """Every choice of what is lost, each with exact times and with times by formula."""
         known, tried = description["published"] | description["chosen"], description["tried"]
         return [
@@ -94,16 +96,12 @@ class Trial:
         """How many geophones have a head wave from both shots. Elsewhere, delay times have to be extrapolated."""
         return int(np.sum(np.bincount(self.survey.station[self.survey.layer == 2]) == 2))
 
-    @cached_property
-    def with_cards(self) -> Result:
-        """A spread's card has the layer's velocity there; where that changes within the spread, the mean of the two."""
-        each = [v if len(v) == self.spreads else [sum(v) / len(v)] * self.spreads for v in (self.v1, self.v2)]
-        cards = tuple(VelocityCard(layer, tuple(v), tuple(v)) for layer, v in enumerate(each, start=1))
-        return fsip1.interpret(self.survey.replace(cards=Cards(2, self._spread_cards, cards)))
-
-    @cached_property
-    def without_cards(self) -> Result:
-        return fsip1.interpret(self.survey.replace(cards=Cards(2, self._spread_cards)))
+    def interpreted(self, mode: Fsip1Mode, cards: bool) -> Result:
+        """By FSIP1, with or without velocity cards. Each run is kept, as many claims share it."""
+        if (mode, cards) not in self._runs:
+            deck = Cards(2, self._spread_cards, self._velocity_cards if cards else ())
+            self._runs[mode, cards] = fsip1.interpret_in_mode(self.survey.replace(cards=deck), mode)
+        return self._runs[mode, cards]
 
     @cached_property
     def fitted(self) -> Result:
@@ -147,6 +145,12 @@ class Trial:
         """Of the middle of the interval in which the section drops most."""
         return float(abs(self.survey.station_x[self._drops(result).argmax()] + self.interval / 2 - self.middle))
 
+    def time_step(self) -> float:
+        """By how much the fault delays the first shot's head wave at the far geophones, by the formulas."""
+        x = self._geophones[self._geophones > self.middle]
+        faulted, whole = (each._times_by_formula(0 * x, x)[:, 1] for each in (self, replace(self, throw=0.0)))
+        return float(np.mean(faulted - whole))
+
     def _drops(self, result: Result) -> Floats:
         """How far the section falls between neighbouring geophones, beyond what the bed's dip accounts for."""
         return np.diff(section_of(result)[1]) - self.interval * np.tan(np.radians(self.dip))
@@ -168,6 +172,12 @@ class Trial:
     @property
     def _geophones(self) -> Floats:
         return self.interval * np.arange(1.0, self.geophones + 1)
+
+    @property
+    def _velocity_cards(self) -> tuple[VelocityCard, ...]:
+        """A spread's card has the layer's velocity there; where that changes within the spread, the mean of the two."""
+        each = [v if len(v) == self.spreads else [sum(v) / len(v)] * self.spreads for v in (self.v1, self.v2)]
+        return tuple(VelocityCard(layer, tuple(v), tuple(v)) for layer, v in enumerate(each, start=1))
 
     @property
     def _spread_cards(self) -> tuple[SpreadCard, ...]:
