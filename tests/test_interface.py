@@ -1,10 +1,12 @@
 """What the public functions have in common."""
 
 import inspect
+from pathlib import Path
 
 import pytest
 
 import fsip
+from fsip.cli import COMMANDS
 
 MODEL = fsip.Model([fsip.Layer([[0, 0]], 500)])
 SURVEY = fsip.Survey(0, [10, 20])
@@ -38,3 +40,14 @@ def test_options_go_by_keyword_so_that_later_releases_can_add_to_them():
 def test_shots_on_the_ground_follow_new_elevations_and_others_stay():
     assert fsip.Survey(5, [0, 10]).replace(z=[100, 104]).shot_z.tolist() == [102, 102]
     assert fsip.Survey(5, [0, 10], shot_z=7).replace(z=[100, 104]).shot_z.tolist() == [7, 7]
+
+
+def test_the_version_is_the_projects():
+    assert f'\nversion = "{fsip.__version__}"\n' in (Path(__file__).parents[1] / "pyproject.toml").read_text()
+
+
+def test_the_help_opens_with_the_commands(cli, capsys):
+    with pytest.raises(SystemExit):
+        cli("--help")
+    opening = capsys.readouterr().out.splitlines()[: len(COMMANDS) + 4]
+    assert [line.split()[1] for line in opening if line.startswith("  fsip ")][: len(COMMANDS)] == list(COMMANDS)

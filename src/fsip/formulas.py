@@ -7,6 +7,8 @@ value; an impossible one, such as a slower layer below, raises `fsip.InputError`
 Throughout, a layer of velocity `v1` lies on a faster one of velocity `v2`, and i is the critical angle.
 """
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -38,6 +40,21 @@ def critical_angle(v1: ArrayLike, v2: ArrayLike) -> Floats:
     """The angle from the interface's normal, in degrees, at which a ray is refracted along it.
 
     sin i = v1 / v2, by Snell's law. The velocities share any unit.
+
+    Parameters
+    ----------
+    v1, v2 : array_like
+        The velocities above and below the refractor.
+
+    Returns
+    -------
+    numpy.ndarray
+        The angle, in degrees.
+
+    Examples
+    --------
+    >>> fsip.formulas.critical_angle(1000, 2000).round(6).tolist()
+    30.0
     """
     upper, lower = _two_layers(v1, v2)
     return np.degrees(np.arcsin(upper / lower))
@@ -47,6 +64,23 @@ def delay_time(depth: ArrayLike, v1: ArrayLike, v2: ArrayLike) -> Floats:
     """The time, in ms, that one slant leg of a head wave takes beyond its run along the refractor (eq. 5).
 
     delay = depth cos i / v1. The depth is measured normal to the refractor, which is plane under the station.
+
+    Parameters
+    ----------
+    depth : array_like
+        The depth to the refractor.
+    v1, v2 : array_like
+        The velocities above and below the refractor.
+
+    Returns
+    -------
+    numpy.ndarray
+        The delay, in ms.
+
+    Examples
+    --------
+    >>> fsip.formulas.delay_time(3, 600, 1000).round(6).tolist()
+    4.0
     """
     upper, lower, thickness = _two_layers(v1, v2, depth=_not_negative(depth, "depth"))
     return thickness * _delay_per_length(upper, lower)
@@ -56,6 +90,23 @@ def depth_from_delay(delay_ms: ArrayLike, v1: ArrayLike, v2: ArrayLike) -> Float
     """The depth, normal to a locally plane refractor, that gives one station's delay time in ms (eq. 5).
 
     depth = delay v1 / cos i, in the velocities' unit of length.
+
+    Parameters
+    ----------
+    delay_ms : array_like
+        One station's delay time.
+    v1, v2 : array_like
+        The velocities above and below the refractor.
+
+    Returns
+    -------
+    numpy.ndarray
+        The depth.
+
+    Examples
+    --------
+    >>> fsip.formulas.depth_from_delay(4, 600, 1000).round(6).tolist()
+    3.0
     """
     upper, lower, delay = _two_layers(v1, v2, delay_ms=_not_negative(delay_ms, "delay_ms"))
     return delay / _delay_per_length(upper, lower)
@@ -66,6 +117,23 @@ def intercept_time(depth: ArrayLike, v1: ArrayLike, v2: ArrayLike) -> Floats:
 
     intercept = 2 depth cos i / v1, for a plane refractor and a shot on the ground. Under dip, the depth is
     normal to the refractor at the shot.
+
+    Parameters
+    ----------
+    depth : array_like
+        The depth to the refractor.
+    v1, v2 : array_like
+        The velocities above and below the refractor.
+
+    Returns
+    -------
+    numpy.ndarray
+        The intercept time, in ms.
+
+    Examples
+    --------
+    >>> fsip.formulas.intercept_time(3, 600, 1000).round(6).tolist()
+    8.0
     """
     return 2 * delay_time(depth, v1, v2)
 
@@ -74,6 +142,23 @@ def depth_from_intercept(intercept_ms: ArrayLike, v1: ArrayLike, v2: ArrayLike) 
     """The depth at the shot, normal to a plane refractor, from the intercept time in ms (eq. 3).
 
     depth = intercept v1 / (2 cos i), in the velocities' unit of length.
+
+    Parameters
+    ----------
+    intercept_ms : array_like
+        The intercept time.
+    v1, v2 : array_like
+        The velocities above and below the refractor.
+
+    Returns
+    -------
+    numpy.ndarray
+        The depth.
+
+    Examples
+    --------
+    >>> fsip.formulas.depth_from_intercept([8, 16], 600, 1000).round(6).tolist()
+    [3.0, 6.0]
     """
     upper, lower, intercept = _two_layers(v1, v2, intercept_ms=_not_negative(intercept_ms, "intercept_ms"))
     return intercept / (2 * _delay_per_length(upper, lower))
@@ -84,6 +169,23 @@ def crossover_distance(depth: ArrayLike, v1: ArrayLike, v2: ArrayLike) -> Floats
 
     crossover = 2 depth sqrt((v2 + v1) / (v2 - v1)), in the depth's unit. The papers call it the critical
     distance.
+
+    Parameters
+    ----------
+    depth : array_like
+        The depth to the refractor.
+    v1, v2 : array_like
+        The velocities above and below the refractor.
+
+    Returns
+    -------
+    numpy.ndarray
+        The offset.
+
+    Examples
+    --------
+    >>> fsip.formulas.crossover_distance(3, 600, 1000).round(6).tolist()
+    12.0
     """
     upper, lower, thickness = _two_layers(v1, v2, depth=_not_negative(depth, "depth"))
     return 2 * thickness * np.sqrt((lower + upper) / (lower - upper))
@@ -93,6 +195,23 @@ def depth_from_crossover(crossover: ArrayLike, v1: ArrayLike, v2: ArrayLike) -> 
     """The depth of a level refractor under level ground, from the crossover distance (eq. 2).
 
     depth = (crossover / 2) sqrt((v2 - v1) / (v2 + v1)), in the crossover's unit.
+
+    Parameters
+    ----------
+    crossover : array_like
+        The crossover distance.
+    v1, v2 : array_like
+        The velocities above and below the refractor.
+
+    Returns
+    -------
+    numpy.ndarray
+        The depth.
+
+    Examples
+    --------
+    >>> fsip.formulas.depth_from_crossover(12, 600, 1000).round(6).tolist()
+    3.0
     """
     upper, lower, distance = _two_layers(v1, v2, crossover=_not_negative(crossover, "crossover"))
     return distance / 2 * np.sqrt((lower - upper) / (lower + upper))
@@ -104,6 +223,23 @@ def intercept_times(thicknesses: ArrayLike, velocities: ArrayLike) -> Floats:
     intercept[n] = 2 sum over m < n of thickness[m] sqrt(1 / v[m]**2 - 1 / v[n]**2).
 
     The last axis runs down the layers: N increasing velocities and N - 1 thicknesses give N - 1 times.
+
+    Parameters
+    ----------
+    thicknesses : array_like
+        Of each layer but the last, from the top.
+    velocities : array_like
+        Of each layer, from the top.
+
+    Returns
+    -------
+    numpy.ndarray
+        The intercept times, in ms.
+
+    Examples
+    --------
+    >>> fsip.formulas.intercept_times([3], [600, 1000]).round(6).tolist()
+    [8.0]
     """
     speeds, thickness = _stack(velocities, thicknesses, "thicknesses")
     return 2 * np.sum(_delay_matrix(speeds) * thickness[..., None, :], axis=-1)
@@ -116,6 +252,23 @@ def thicknesses_from_intercepts(intercepts_ms: ArrayLike, velocities: ArrayLike)
 
     The last axis runs down the layers: N increasing velocities and N - 1 times give N - 1 thicknesses, in the
     velocities' unit of length. Every layer is assumed to show in the first arrivals.
+
+    Parameters
+    ----------
+    intercepts_ms : array_like
+        Of each refractor, from the top.
+    velocities : array_like
+        Of each layer, from the top.
+
+    Returns
+    -------
+    numpy.ndarray
+        The thicknesses.
+
+    Examples
+    --------
+    >>> fsip.formulas.thicknesses_from_intercepts([8], [600, 1000]).round(6).tolist()
+    [3.0]
     """
     speeds, intercepts = _stack(velocities, intercepts_ms, "intercepts_ms")
     delays = _delay_matrix(speeds)
@@ -135,6 +288,25 @@ def travel_times(offset: ArrayLike, thicknesses: ArrayLike, velocities: ArrayLik
 
     The result gains a last axis that runs down the layers, so `.min(axis=-1)` is the first arrival. Short of
     its critical distance a head wave does not exist; its line is given there too, and is never the earliest.
+
+    Parameters
+    ----------
+    offset : array_like
+        The distance from the shot.
+    thicknesses : array_like
+        Of each layer but the last, from the top.
+    velocities : array_like
+        Of each layer, from the top.
+
+    Returns
+    -------
+    numpy.ndarray
+        The times, in ms.
+
+    Examples
+    --------
+    >>> fsip.formulas.travel_times([6, 30], [3], [600, 1000]).round(6).tolist()
+    [[10.0, 14.0], [50.0, 38.0]]
     """
     speeds, thickness = _stack(velocities, thicknesses, "thicknesses")
     intercepts = intercept_times(thickness, speeds)
@@ -148,6 +320,23 @@ def elevation_correction(height: ArrayLike, v1: ArrayLike, v2: ArrayLike) -> Flo
 
     correction = height cos i / v1, negative below the datum. The refractor is level, and the ground between
     the station and the datum has velocity v1.
+
+    Parameters
+    ----------
+    height : array_like
+        The station's elevation less the datum's.
+    v1, v2 : array_like
+        The velocities above and below the refractor.
+
+    Returns
+    -------
+    numpy.ndarray
+        The correction, in ms.
+
+    Examples
+    --------
+    >>> fsip.formulas.elevation_correction(-1.5, 600, 1000).round(6).tolist()
+    -2.0
     """
     upper, lower, above = _two_layers(v1, v2, height=_bounded(height, "height"))
     return above * _delay_per_length(upper, lower)
@@ -158,6 +347,23 @@ def apparent_velocities(v1: ArrayLike, v2: ArrayLike, dip: ArrayLike) -> tuple[F
 
     down = v1 / sin(i + dip) and up = v1 / sin(i - dip), for a plane refractor dipping `dip` degrees along the
     line. Up-dip it is infinite when the dip equals i, and negative beyond.
+
+    Parameters
+    ----------
+    v1, v2 : array_like
+        The velocities above and below the refractor.
+    dip : array_like
+        In degrees.
+
+    Returns
+    -------
+    down, up : numpy.ndarray
+        The apparent velocities.
+
+    Examples
+    --------
+    >>> np.round(fsip.formulas.apparent_velocities(5000, 10000, dip=10), 1).tolist()
+    [7778.6, 14619.0]
     """
     upper, lower, degrees = _two_layers(v1, v2, dip=_bounded(dip, "dip"))
     critical, angle = np.arcsin(upper / lower), np.radians(degrees)
@@ -172,6 +378,23 @@ def fault_throw(time_step_ms: ArrayLike, v1: ArrayLike, v2: ArrayLike) -> Floats
 
     throw = step v1 / cos i, in the velocities' unit of length; positive where the far side is down. The throw
     is small beside the distance from the shot.
+
+    Parameters
+    ----------
+    time_step_ms : array_like
+        The step in the curve; positive if the far side is later.
+    v1, v2 : array_like
+        The velocities above and below the refractor.
+
+    Returns
+    -------
+    numpy.ndarray
+        The throw.
+
+    Examples
+    --------
+    >>> fsip.formulas.fault_throw(2, 600, 1000).round(6).tolist()
+    1.5
     """
     upper, lower, step = _two_layers(v1, v2, time_step_ms=_bounded(time_step_ms, "time_step_ms"))
     return step / _delay_per_length(upper, lower)
@@ -182,6 +405,23 @@ def fault_time_step(throw: ArrayLike, v1: ArrayLike, v2: ArrayLike) -> Floats:
 
     step = throw cos i / v1, with the throw normal to the refractor, positive where the far side is down, and
     small beside the distance from the shot.
+
+    Parameters
+    ----------
+    throw : array_like
+        Positive if the far side is down.
+    v1, v2 : array_like
+        The velocities above and below the refractor.
+
+    Returns
+    -------
+    numpy.ndarray
+        The step, in ms.
+
+    Examples
+    --------
+    >>> fsip.formulas.fault_time_step(1.5, 600, 1000).round(6).tolist()
+    2.0
     """
     upper, lower, drop = _two_layers(v1, v2, throw=_bounded(throw, "throw"))
     return drop * _delay_per_length(upper, lower)

@@ -8,7 +8,26 @@ _WIDEST_ECHO = 132
 class InputError(ValueError):
     """Bad input: what was found and what was expected, with the place where one is known.
 
-    `columns` counts from 1 and includes both ends. With `text`, the line itself, they are underlined.
+    Parameters
+    ----------
+    message : str
+        What was found, and what was expected.
+    source : str, optional
+        The file.
+    line : int, optional
+        The line in it, from 1.
+    columns : tuple of int, optional
+        The first and the last, from 1.
+    text : str, optional
+        The line itself, which is shown with those columns underlined.
+
+    Examples
+    --------
+    >>> try:
+    ...     fsip.Survey(0, [5, 10], shot_depth=-1)
+    ... except fsip.InputError as error:
+    ...     print(error)
+    shot_depth of pick 1: found -1, expected 0 or more, measured down from the ground
     """
 
     def __init__(

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from fsip.core.arrays import span
 from fsip.core.errors import counted
 from fsip.core.survey import UNUSED
 
@@ -28,6 +28,8 @@ def facts(result: "Result") -> list[str]:
         said += [counted(len(np.unique(picks.shot_x)), "shot")]
     if (stations := result.stations) is not None:
         said += [f"{counted(len(stations.x), 'station')} at x = {span(stations.x, '.10g')} {result.unit}"]
+    if "shift_ms" in result.shots and np.any(shifts := result.shots["shift_ms"]):
+        said += [f"shot shifts {span(shifts, '.2f')} ms"]
     said += [form.format(value) for key, form in _HEADLINES.items() if (value := result.details.get(key)) is not None]
     if (misfit := result.rms_ms) is not None:
         said += [f"RMS misfit {misfit:.2f} ms"]
@@ -55,13 +57,6 @@ def layer_table(result: "Result") -> list[list[str]]:
     return [list(columns), *rows]
 
 
-def span(values: ArrayLike, form: str) -> str:
-    """The least and the greatest of those that are known: "3 to 8", or "5" if they print alike."""
-    known = np.ravel(np.asarray(values, dtype=float))
-    known = known[np.isfinite(known)]
-    return " to ".join(dict.fromkeys(format(end, form) for end in (known.min(), known.max()))) if known.size else "-"
-
-
 def _along_the_line(result: "Result") -> tuple[Any, Any]:
     """Velocities with a row for each layer, and depths with a row for each interface."""
     details = result.details
@@ -70,8 +65,8 @@ def _along_the_line(result: "Result") -> tuple[Any, Any]:
     if result.model is not None:
         x = np.concatenate([rows[:, 0] for layer in result.model.layers for rows in (layer.top, layer.velocity_knots)])
         return result.model.velocity_at(x).T, result.model.depth_at(x).T
-    if result.method == "dip":
+    if result.method == "dip" and details:
         return [details["v1"], details["v2"]], [[details[way]["vertical_depth"] for way in ("down", "up")]]
-    if result.method == "picks":
+    if result.method == "picks" and details:
         return np.asarray(details["layers"]["velocity"], dtype=float), []
     return result.stages.get("crossing_velocity", []), []

@@ -1,17 +1,21 @@
 """A refraction line's picks and geometry."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields
 from functools import cached_property
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fsip.core.arrays import LARGEST_VALUE, Flags, Floats, Ints, as_floats, frozen
+from fsip.core.arrays import LARGEST_VALUE, Flags, Floats, Ints, as_floats, frozen, shortened, span
 from fsip.core.cards import Cards
-from fsip.core.errors import InputError
+from fsip.core.columns import Columns, flattened
+from fsip.core.errors import InputError, counted
 from fsip.core.groups import group_extremes, group_index
 
 UNASSIGNED = -1
@@ -25,26 +29,51 @@ UNITS = ("m", "ft")
 class Survey:
     """First-arrival picks along a line. Every array has one value for each pick; a number stands for all.
 
-    Lengths are in `unit`, which only labels them. Times are milliseconds.
+    Lengths are in `unit`, which only labels them. Times are milliseconds. Each argument is an attribute too, and the
+    arrays are read-only copies.
 
     Parameters
     ----------
-    shot_x, x : distance of the shot and of the geophone along the line.
-    time_ms : the pick. Leave it out, or give NaN, for geometry without times.
-    shot_z, z : elevation of the ground at the shot and at the geophone. With neither, the ground is level
-        at 0. With `z` alone, the shots stand on the ground through the geophones.
-    shot_depth : depth of the shot below its ground.
-    shot_y, y : distance off the line.
-    layer : the layer that the arrival travelled in: 1 is the direct wave, 0 is not to be used, and -1
-        leaves it to automatic assignment.
-    error_ms : standard error of the pick; NaN where unknown.
-    spread : the spread's index from 0, or -1 to have spreads worked out from the geometry.
-    shot : the shot's index from 0. By default, picks that share a spread and a shot position share a shot.
-    extras : more columns to carry into results, such as the map coordinates that were projected onto the
-        line (`easting`, `northing`, `shot_easting`, `shot_northing`).
-    source, line : the file and each pick's line in it, for messages.
-    notes : what the reader assumed or set aside. Every method repeats them among its warnings.
-    cards : what a deck says beyond its picks. `spread` and `shot` count through its spreads and shots.
+    shot_x, x : array_like
+        Distance of the shot and of the geophone along the line.
+    time_ms : array_like, optional
+        The pick. Leave it out, or give NaN, for geometry without times.
+    shot_z, z : array_like, optional
+        Elevation of the ground at the shot and at the geophone. With neither, the ground is level at 0. With `z`
+        alone, the shots stand on the ground through the geophones.
+    shot_depth : array_like, optional
+        Depth of the shot below its ground.
+    shot_y, y : array_like, optional
+        Distance off the line.
+    layer : array_like of int, optional
+        The layer that the arrival travelled in: 1 is the direct wave, 0 is not to be used, and -1 leaves it to
+        automatic assignment.
+    error_ms : array_like, optional
+        Standard error of the pick; NaN where unknown.
+    spread : array_like of int, optional
+        The spread's index from 0, or -1 to have spreads worked out from the geometry.
+    shot : array_like of int, optional
+        The shot's index from 0. By default, picks that share a spread and a shot position share a shot.
+    line : array_like of int, optional
+        Each pick's line in its file, for messages.
+    extras : mapping of str to array_like, optional
+        More columns, of numbers or text, to carry into results: for instance the map coordinates that were
+        projected onto the line (`easting`, `northing`, `shot_easting`, `shot_northing`).
+    title : str, optional
+        For listings and figures.
+    unit : {"m", "ft"}, optional
+        Of all lengths.
+    source : str, optional
+        The file that the picks came from.
+    notes : tuple of str, optional
+        What the reader assumed or set aside. Every method repeats them among its warnings.
+    cards : optional
+        What a deck says beyond its picks, as `read` found it. `spread` and `shot` count through its spreads and shots.
+
+    Examples
+    --------
+    >>> fsip.Survey(shot_x=0, x=[5, 10, 15], time_ms=[10.0, 20.0, 26.9], title="Car park")
+    <Survey 'Car park': 3 picks, 1 shot, 3 geophones>
     """
 
     shot_x: Floats
@@ -118,19 +147,75 @@ class Survey:
         return len(self.x)
 
     def __repr__(self) -> str:
-        shots = len(np.unique(self.shot))
-        return f"<Survey {self.title!r}: {len(self)} picks, {shots} shots, {len(self.station_x)} geophones>"
+        title = f" {shortened(self.title)}" if self.title else ""
+        return f"<Survey{title}: {', '.join(self._counts())}>"
 
-    def replace(self, **changes: Any) -> "Survey":
-        """A copy with some arguments changed. Shots that stood on the geophones' ground follow a new `z`."""
+    def _repr_html_(self) -> str:
+        from fsip.core.html import html_summary
+
+        lengths = {"Shots": self.shot_x, "Geophones": self.x, "Offsets": np.abs(self.x - self.shot_x)}
+        lengths |= {"Elevations": self.z} if self.has_elevations else {}
+        table = [["", "Range"], *([f"{name} ({self.unit})", span(each, ".6g")] for name, each in lengths.items())]
+        table += [["Times (ms)", span(self.time_ms, ".2f")], ["Layers", span(self.layer[self.layer > 0], ".0f")]]
+        return html_summary(self.title or PurePath(self.source).name or "Survey", self._counts(), table, self.notes)
+
+    def to_dict(self) -> Columns:
+        """The picks as flat columns of equal length, as `pandas.DataFrame` takes them.
+
+        Returns
+        -------
+        dict of str to numpy.ndarray
+            A copy of each array, and of each of `extras`.
+
+        Examples
+        --------
+        >>> fsip.Survey(0, [5, 10]).to_dict()["shot_x"].tolist()
+        [0.0, 0.0]
+        """
+        arrays = self._arrays()
+        return flattened(arrays | {name: values for name, values in self.extras.items() if name not in arrays})
+
+    def replace(self, **changes: Any) -> Survey:
+        """A copy with some arguments changed. Shots that stood on the geophones' ground follow a new `z`.
+
+        Parameters
+        ----------
+        **changes
+            Any of the arguments of `Survey`.
+
+        Returns
+        -------
+        Survey
+
+        Examples
+        --------
+        >>> survey = fsip.Survey(0, [5, 10], [10, 20])
+        >>> survey.replace(time_ms=survey.time_ms - 1.5).time_ms.tolist()
+        [8.5, 18.5]
+        """
         if "z" in changes and np.allclose(self.shot_z, self._ground_at_shots(), rtol=1e-12, atol=0):
             changes.setdefault("shot_z", None)
         return Survey(**{field.name: getattr(self, field.name) for field in fields(self)} | changes)
 
-    def select(self, chosen: Flags | Ints) -> "Survey":
-        """The chosen picks, by mask or by index."""
-        columns = {field.name: getattr(self, field.name) for field in fields(self)}
-        arrays = {name: values[chosen] for name, values in columns.items() if isinstance(values, np.ndarray)}
+    def select(self, chosen: Flags | Ints) -> Survey:
+        """Some of the picks.
+
+        Parameters
+        ----------
+        chosen : array_like of bool or int
+            A mask, or indices.
+
+        Returns
+        -------
+        Survey
+
+        Examples
+        --------
+        >>> survey = fsip.Survey(0, [5, 10, 200])
+        >>> survey.select(survey.x < 100).x.tolist()
+        [5.0, 10.0]
+        """
+        arrays = {name: values[chosen] for name, values in self._arrays().items()}
         return self.replace(**arrays, extras={name: values[chosen] for name, values in self.extras.items()})
 
     @cached_property
@@ -158,6 +243,14 @@ class Survey:
         """The picks that a method may use: timed after the shot, away from it, and not marked as unused."""
         apart = (self.x != self.shot_x) | (self.y != self.shot_y) | (self.shot_depth > 0)
         return frozen((self.time_ms > 0) & apart & (self.layer != UNUSED))
+
+    def _arrays(self) -> Columns:
+        members = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: values for name, values in members.items() if isinstance(values, np.ndarray)}
+
+    def _counts(self) -> list[str]:
+        counts = {"pick": len(self), "shot": len(np.unique(self.shot)), "geophone": len(self.station_x)}
+        return [counted(count, noun) for noun, count in counts.items()]
 
     def _ground_at_shots(self) -> Floats:
         return np.interp(self.shot_x, self.station_x, self.station_z)

@@ -1,5 +1,7 @@
 """Listings and figures. `listing` and `plot` find a method's own in one table, and need the result alone."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import replace
 from importlib import import_module
@@ -8,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from fsip.core.arrays import require_instance
-from fsip.core.errors import InputError
+from fsip.core.errors import InputError, printable
 from fsip.core.result import Result
 
 if TYPE_CHECKING:
@@ -25,6 +27,7 @@ class _Reports(NamedTuple):
     listing: str
     figure: str
     arrays: tuple[str, ...] = ()  # the details that must be arrays again, with NaN for null, once saved and read
+    needs: tuple[str, ...] = ("details",)  # the parts that a result written by another program may lack
 
 
 _REPORTS = {
@@ -34,7 +37,7 @@ _REPORTS = {
     "hagiwara": _Reports("Hagiwara's method", "pair.hagiwara_listing", "pair.figure", ("xy_scan", "segments")),
     "dip": _Reports("Dipping refractor", "pair.dip_listing", "pair.figure", ("down", "up")),
     "picks": _Reports("Pick checks", "picks.listing", "picks.figure", ("shots", "geophones", "layers", "reciprocal")),
-    "forward": _Reports("First arrivals", "forward.listing", "forward.figure"),
+    "forward": _Reports("First arrivals", "forward.listing", "forward.figure", needs=("picks", "stations", "model")),
     "rays": _Reports("Kunar's ray programs", "rays.listing", "rays.figure", ("outlines",)),
 }
 
@@ -62,20 +65,19 @@ def listing(result: Result, *, brief: bool = False, fill: bool = False) -> str:
     >>> print(fsip.listing(result)[:17])
     DIPPING REFRACTOR
     """
-    reports, result = _prepared(result)
     if brief:
         from fsip.report.brief import brief_listing
 
-        return brief_listing(result, reports.name)
+        require_instance(result, Result, "result")
+        return brief_listing(result, _name_of(result))
+    reports, result = _prepared(result)
     options = {"fill": fill} if _family(result) == "fsip1" else {}
     return str(
         getattr(import_module(f"fsip.report.{reports.listing}"), f"{_family(result)}_listing")(result, **options)
     )
 
 
-def plot(
-    result: Result, *, ax: "Axes | None" = None, panel: str | None = None, overlay: Result | None = None
-) -> "Figure":
+def plot(result: Result, *, ax: Axes | None = None, panel: str | None = None, overlay: Result | None = None) -> Figure:
     """Draw the figure of a result, or one panel of it.
 
     The figure is pyplot's: a notebook shows it, and so does ``matplotlib.pyplot.show()``. To save many, use
@@ -118,7 +120,7 @@ def plot(
     return ax.figure.figure  # the first may be a subfigure
 
 
-def figure_plan(result: Result, overlay: Result | None = None) -> "FigurePlan":
+def figure_plan(result: Result, overlay: Result | None = None) -> FigurePlan:
     reports, result = _prepared(result)
     plan: FigurePlan = getattr(import_module(f"fsip.report.{reports.figure}"), f"{_family(result)}_figure")(result)
     if overlay is None:
@@ -127,7 +129,7 @@ def figure_plan(result: Result, overlay: Result | None = None) -> "FigurePlan":
     if overlay.stations is None or overlay.unit != result.unit:
         found = "no depths" if overlay.stations is None else f"depths in {overlay.unit}"
         raise InputError(f"overlay: found {found}, expected a result with depths in {result.unit}")
-    return plan.overlaid(overlay.stations, _prepared(overlay)[0].name)
+    return plan.overlaid(overlay.stations, _name_of(overlay))
 
 
 def _family(result: Result) -> str:
@@ -135,13 +137,20 @@ def _family(result: Result) -> str:
     return result.method.removesuffix("-legacy")
 
 
+def _name_of(result: Result) -> str:
+    reports = _REPORTS.get(family := _family(result))
+    return reports.name + ", legacy" * (family != result.method) if reports else printable(result.method)
+
+
 def _prepared(result: Result) -> tuple[_Reports, Result]:
     """A line without a title goes by its file's name."""
     require_instance(result, Result, "result")
     if (reports := _REPORTS.get(_family(result))) is None:
         raise InputError(f"result: found one of {result.method!r}, expected one of {', '.join(_REPORTS)}")
+    for part in reports.needs:
+        if not getattr(result, part):
+            raise InputError(f"result: found no {part}, expected all that fsip saves of a {result.method} result")
     details = {key: _as_computed(value) if key in reports.arrays else value for key, value in result.details.items()}
-    reports = reports._replace(name=reports.name + ", legacy" * (_family(result) != result.method))
     return reports, replace(result, title=result.title or result.source, details=details)
 
 

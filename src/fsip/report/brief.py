@@ -12,7 +12,8 @@ _MOST_WARNINGS = 8
 
 
 def brief_listing(result: Result, method_name: str) -> str:
-    lines = textwrap.wrap(printable(f"{result.title}: {method_name}" if result.title else method_name), _WIDTH)[:2]
+    title = printable(result.title or result.source).strip()[:_WIDTH]
+    lines = textwrap.wrap(f"{title}: {method_name}" if title else method_name, _WIDTH)
     lines += textwrap.wrap(", ".join(facts(result)), _WIDTH)
     if table := layer_table(result):
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import fsip
-from fsip.core.result import Picks, Stations
-from fsip.formats.results.result_file import columns_of, result_to_json
+from fsip.core.result import Picks, Stations, columns_of
+from fsip.formats.results.result_file import result_to_json
 from fsip.formats.results.result_table import result_to_csv
 
 RESULT = fsip.Result(

@@ -2,7 +2,6 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
-from dataclasses import fields
 from os import PathLike
 from typing import Any
 
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 
 from fsip.core.errors import InputError
 from fsip.core.result import Picks, Result, Stations
+from fsip.core.result import columns_of as columns_of
 from fsip.core.survey import MOST_LAYERS, UNITS
 from fsip.formats.results.json_text import Rows, check_version, read_json, shown, to_json
 from fsip.formats.results.model_file import model_from_json, model_to_json, version_for
@@ -41,17 +41,29 @@ def result_to_json(result: Result) -> str:
 
 
 def read_result(path: str | PathLike[str]) -> Result:
-    """Read a result that `--json` saved. Arrays under `details` come back as lists."""
+    """Read a result that `write` or a command's --json saved.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The JSON file.
+
+    Returns
+    -------
+    Result
+        Arrays under `details` come back as lists.
+
+    Examples
+    --------
+    >>> fsip.write(fsip.dip(v1=500, down=(2000, 10), up=(3000, 20)), "dip.json")
+    >>> fsip.read_result("dip.json").details["v1"]
+    500.0
+    """
     document = read_json(path, "a result saved with --json")
     try:
         return _result(document)
     except InputError as error:
         raise error.within(str(path)) from None
-
-
-def columns_of(table: Stations | Picks) -> dict[str, NDArray[Any]]:
-    named = {field.name: getattr(table, field.name) for field in fields(table) if field.name != "extras"}
-    return {name: column for name, column in named.items() if column is not None} | dict(table.extras)
 
 
 def _result(document: dict[str, Any]) -> Result:

@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 
 from fsip.core.columns import flattened
 from fsip.core.errors import InputError, printable
-from fsip.core.result import Picks, Result, Stations
+from fsip.core.result import Picks, Result, Stations, columns_of
 from fsip.formats.results.json_text import plain
-from fsip.formats.results.result_file import columns_of
 from fsip.formats.whole_files import Pathish
 
 

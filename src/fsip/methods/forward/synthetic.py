@@ -1,5 +1,7 @@
 """Planned surveys, and the picks that a model would give on them."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Where two results first differ."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -18,7 +20,7 @@ from fsip.formats.text.sheet import Sheet, read_sheet
 from fsip.verify.compare.checks import Check, Tolerance, check_values
 from fsip.verify.compare.comparison import LISTING, Comparison
 from fsip.verify.compare.listings import compare_listings
-from fsip.verify.compare.rows import Rows
+from fsip.verify.compare.rows import RowPairing
 from fsip.verify.compare.sides import POSITIONS, Side, family, result_side, table_side
 
 RTOL = 1e-4
@@ -46,18 +48,33 @@ def compare(
 
     Parameters
     ----------
-    a, b : a Result; a dict or data frame of arrays named as the result's stages are; the pair (x, depth); or a
-        file that holds a result, a table or a listing.
-    rtol, atol : by default 1e-4 and 1e-6.
-    tolerances : in their place for some stages, as in {"depth": 0.05, "velocity_2": "1%"}.
-    only : the stages to compare. "depth" stands for depth_1, depth_2 and so on.
-    last_digit : for listings, by how many units a number's last printed digit may differ. By default 0.
-    names : what the report calls the two.
+    a, b : Result, mapping, tuple, str or path-like
+        A result; a dict or data frame of arrays named as the result's stages are; the pair (x, depth); or a file
+        that holds a result, a table or a listing.
+    rtol, atol : float, optional
+        By default 1e-4 and 1e-6.
+    tolerances : mapping, optional
+        In their place for some stages, as in {"depth": 0.05, "velocity_2": "1%"}.
+    only : iterable of str, optional
+        The stages to compare. "depth" stands for depth_1, depth_2 and so on.
+    last_digit : int, optional
+        For listings, by how many units a number's last printed digit may differ. By default 0.
+    names : tuple of str, optional
+        What the report calls the two.
 
     Returns
     -------
-    A Comparison, which is true if they agree. `first` is the first stage that differs, with its `stage`, the
-    worst station's `x` and the `size` of the difference there. Printing it gives the report.
+    Comparison
+        True if they agree. `first` is the first stage that differs, with its `stage`, the worst station's `x` and
+        the `size` of the difference there. Printing it gives the report, `plot()` the figure and `to_dict()` the
+        table of stages.
+
+    Examples
+    --------
+    >>> result = fsip.first_arrivals(fsip.Model.level([5], [500, 2000]), fsip.Survey(0, [10, 40]))
+    >>> comparison = fsip.compare(result, {"x": [10, 40], "depth": [5, 5.5]})
+    >>> bool(comparison), comparison.first.stage, comparison.first.x, comparison.first.size
+    (False, 'depth_1', 40.0, 0.5)
     """
     if not isinstance(names, tuple | list) or len(names) != 2:
         raise InputError(f"names: found {names!r:.40}, expected a name for each of the two sides")
@@ -155,7 +172,7 @@ def _of_sides(a: Side, b: Side, usual: Tolerance, special: dict[str, Tolerance],
     stages, notes = _stages_to_compare(lead, other, everything, only)
     if a.unit and b.unit and a.unit != b.unit:
         notes.append(f"{a.name} is labelled {a.unit} and {b.name} {b.unit}; the numbers were compared as they stand")
-    rows = Rows(a, b)
+    rows = RowPairing(a, b)
     checks = []
     for stage in stages:
         if stage not in a.stages or stage not in b.stages:

@@ -11,7 +11,7 @@ from fsip.verify.compare.sides import Side
 _SAME_STATION = 0.05  # of the least distance between stations
 
 
-class Rows:
+class RowPairing:
     """Which station or pick of one side is which of the other's."""
 
     def __init__(self, a: Side, b: Side) -> None:

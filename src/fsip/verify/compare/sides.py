@@ -9,9 +9,8 @@ import numpy as np
 
 from fsip.core.arrays import Floats, as_floats
 from fsip.core.errors import InputError
-from fsip.core.result import Result
+from fsip.core.result import Result, columns_of
 from fsip.formats.results.json_text import plain
-from fsip.formats.results.result_file import columns_of
 
 POSITIONS = ("x", "elevation", "shot_x", "geophone_x")
 

@@ -1,9 +1,14 @@
 """A message names the argument in Python, and the flag on the command line."""
 
+import ast
+import re
+from pathlib import Path
+
 import pytest
 
 import fsip
 from fsip.core.flags import with_flags
+from fsip.shipped import shipped_file
 
 
 @pytest.mark.parametrize(
@@ -33,3 +38,21 @@ def test_a_warning(cli):
     listed = cli(*words)
     for said in (listed.out, listed.err, cli(*words, "--json", "-").json["warnings"][0]):
         assert "--down is the faster" in said
+
+
+def test_a_message_that_opens_with_an_argument(cli):
+    path = shipped_file("kunar", "fig9-valley.model.json")
+    with pytest.raises(fsip.InputError, match=r"^grazing: found 95"):
+        fsip.rays(fsip.read_model(path), grazing=95)
+    assert ": --grazing: found 95" in cli("rays", path, "--grazing", 95).err
+
+
+def test_no_message_of_a_method_spells_a_flag():
+    files = [path for folder in ("core", "methods") for path in (Path(fsip.__file__).parent / folder).rglob("*.py")]
+    spelled = [
+        f"{path.name}: {node.value}"
+        for path in files
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.Constant) and "\n" not in str(node.value) and re.search(r"--[a-z]", str(node.value))
+    ]
+    assert spelled == []
