@@ -39,7 +39,7 @@ def test_a_saved_result_gives_the_listing_and_the_panels_of_its_command(cli, tmp
     saved = fsip.read_result(tmp_path / "saved.json")
     assert fsip.listing(saved) == run.out
     brief = fsip.listing(saved, brief=True)
-    assert len(brief.splitlines()) <= 24
+    assert len(brief.splitlines()) <= 36
     assert "nan" not in brief.split()
     for name in figure_plan(saved).panels:
         figure, ax = plt.subplots()
@@ -73,6 +73,12 @@ def test_the_brief_listing_has_the_answer():
         ["1", "500", "0"],
         ["2", "2,000", "4.25", "to", "9.00"],
     ]
+
+
+def test_many_warnings_do_not_overflow_the_brief_listing():
+    lines = fsip.listing(fsip.Result("mine", "m", warnings=("word " * 30,) * 50), brief=True).splitlines()
+    assert len(lines) <= 36
+    assert lines[-1] == f"The full listing has {50 - sum(line.startswith('Warning') for line in lines)} more warnings."
 
 
 def test_the_figure_is_pyplots_and_a_saved_one_is_not(tmp_path):
@@ -115,3 +121,5 @@ def test_only_a_methods_result_is_reported(report):
         report(fsip.Survey(0, [1, 2]))
     with pytest.raises(fsip.InputError, match="found one of 'mine', expected one of fsip1"):
         report(fsip.Result("mine", "m"))
+    with pytest.raises(fsip.InputError, match="found no details, expected all that fsip saves"):
+        report(fsip.Result("fit", "m"))

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
 _HEADLINES = {
     "exit": "EXIT {}",
     "dip_degrees": "dip {:.2f} degrees",
-    "deepens_toward": "deepening: {}",
     "pick_error_ms": "pick error {:.2f} ms",
 }
 
@@ -31,6 +30,8 @@ def facts(result: "Result") -> list[str]:
     if "shift_ms" in result.shots and np.any(shifts := result.shots["shift_ms"]):
         said += [f"shot shifts {span(shifts, '.2f')} ms"]
     said += [form.format(value) for key, form in _HEADLINES.items() if (value := result.details.get(key)) is not None]
+    if (way := result.details.get("deepens_toward", "level")) != "level":
+        said += [f"deepening toward {way}"]
     if (misfit := result.rms_ms) is not None:
         said += [f"RMS misfit {misfit:.2f} ms"]
     return said
