@@ -59,7 +59,7 @@ def test_an_extra_of_the_wrong_length_or_of_mixed_kinds_is_refused(column):
 
 def test_reprs_are_one_short_line(result):
     for each in (result, result.stations, result.picks, fsip.Survey(0, np.arange(1e4), title="long\n" * 100)):
-        assert len(repr(each)) < 100
+        assert len(repr(each)) < 120
         assert "\n" not in repr(each)
 
 

@@ -50,6 +50,14 @@ def test_a_saved_result_gives_the_listing_and_the_panels_of_its_command(cli, tmp
         assert np.ptp(ax.get_xlim()) > 1
 
 
+def test_saved_rays_with_no_arrival(tmp_path):
+    result = fsip.rays(fsip.Model.level([5], [2000, 500]), program="headwave")
+    fsip.write(result, tmp_path / "none.json")
+    saved = fsip.read_result(tmp_path / "none.json")
+    assert fsip.listing(saved) == fsip.listing(result)
+    assert len(fsip.plot(saved).axes) == 2
+
+
 def test_python_lists_what_the_command_lists(cli, tmp_path):
     fsip.write(fsip.read(DECK).replace(title="", layer=-1, cards=None), path := tmp_path / "untitled.csv")
     result = fsip.interpret(fsip.read(path))

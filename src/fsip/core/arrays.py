@@ -25,13 +25,13 @@ def as_floats(values: ArrayLike, name: str) -> Floats:
     try:
         return np.array(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{name}: found {shortened(values)}, expected numbers") from None
+        raise InputError(f"{name}: found {_shortened(values)}, expected numbers") from None
 
 
 def require_positive(value: float, name: str) -> float:
     number = as_floats(value, name)
     if number.ndim or not 0 < number <= LARGEST_VALUE:
-        raise InputError(f"{name}: found {shortened(value)}, expected a number above 0")
+        raise InputError(f"{name}: found {_shortened(value)}, expected a number above 0")
     return float(number)
 
 
@@ -39,7 +39,7 @@ def require_whole(value: float, name: str, lowest: int, highest: int) -> int:
     """f2py would truncate 2.9 to 2 in silence, so counts are checked here."""
     number = as_floats(value, name)
     if number.ndim or not lowest <= number <= highest or number != np.floor(number):
-        raise InputError(f"{name}: found {shortened(value)}, expected a whole number from {lowest} to {highest}")
+        raise InputError(f"{name}: found {_shortened(value)}, expected a whole number from {lowest} to {highest}")
     return int(number)
 
 
@@ -56,6 +56,6 @@ def span(values: ArrayLike, form: str) -> str:
     return " to ".join(dict.fromkeys(format(end, form) for end in (known.min(), known.max()))) if known.size else "-"
 
 
-def shortened(value: object) -> str:
+def _shortened(value: object) -> str:
     text = repr(value) if isinstance(value, str) else str(value)
     return text if len(text) <= 40 else text[:37] + "..."

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fsip.core.arrays import LARGEST_VALUE, Flags, Floats, Ints, as_floats, frozen, shortened, span
+from fsip.core.arrays import LARGEST_VALUE, Flags, Floats, Ints, as_floats, frozen, span
 from fsip.core.cards import Cards
 from fsip.core.columns import Columns, flattened
 from fsip.core.errors import InputError, counted
@@ -147,7 +147,7 @@ class Survey:
         return len(self.x)
 
     def __repr__(self) -> str:
-        title = f" {shortened(self.title)}" if self.title else ""
+        title = f" {self.title[:40] + '...' * (len(self.title) > 40)!r}" if self.title else ""
         return f"<Survey{title}: {', '.join(self._counts())}>"
 
     def _repr_html_(self) -> str:

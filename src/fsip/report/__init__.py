@@ -11,7 +11,7 @@ import numpy as np
 
 from fsip.core.arrays import require_instance
 from fsip.core.errors import InputError, printable
-from fsip.core.result import Result
+from fsip.core.result import Picks, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -150,8 +150,16 @@ def _prepared(result: Result) -> tuple[_Reports, Result]:
     for part in reports.needs:
         if not getattr(result, part):
             raise InputError(f"result: found no {part}, expected all that fsip saves of a {result.method} result")
+    if result.method == "rays" and result.picks is None:
+        result = replace(result, picks=_no_arrivals())
     details = {key: _as_computed(value) if key in reports.arrays else value for key, value in result.details.items()}
     return reports, replace(result, title=result.title or result.source, details=details)
+
+
+def _no_arrivals() -> Picks:
+    """A saved table with no rows has lost its columns. Only the ray programs can give one."""
+    none, whole, text = np.empty(0), np.empty(0, dtype=np.int64), np.empty(0, dtype=str)
+    return Picks(none, none, none, whole, none, {"aim_x": none, "boundary": whole, "program": text, "path": text})
 
 
 def _as_computed(saved: Any) -> Any:
