@@ -1,5 +1,7 @@
 """A plane dipping refractor. Equations are numbered as in Okocha and Ofomola, whose V0 and V1 are our V1 and V2."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple

@@ -50,7 +50,7 @@ def _problem(listing: Listing, line: ListedLine, fill: bool) -> None:
         "PICKS": len(line.picks.x),
         "PICKS\nUSED": int(np.count_nonzero(line.picks.layer)),
         "LAYERS": len(details["velocity_given"]),
-        "VELOCITY\nCARDS": len(line.deck.get("velocity_cards", ())),
+        "VELOCITY\nCARDS": len(line.deck.get("velocity_cards", ())) if "input" in details else "",
         "EXIT": details["exit"],
         "IFILL": int(fill),
     }

@@ -1,5 +1,7 @@
 """Hagiwara's method. Equations are numbered as in Syed and Hirasawa."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
