@@ -1,5 +1,7 @@
 """A layered model of the ground."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -21,13 +23,21 @@ class Layer:
 
     Parameters
     ----------
-    top : (x, elevation) points of a polyline that is level beyond its ends. A repeated x is a step.
-    velocity : a number, or (x, velocity) knots with the slowness linear between them and constant beyond.
-        A repeated x is a step.
-    gradients : makes the top one of Kunar's cubic boundaries, with this dz/dx at each point. A NaN is
-        estimated from the neighbouring points.
-    velocity_gradient : the rise of velocity for each unit of depth below the layer's top, in 1/s. `velocity` is
-        then that at the top.
+    top : array_like
+        (x, elevation) points of a polyline that is level beyond its ends. A repeated x is a step.
+    velocity : float or array_like
+        A number, or (x, velocity) knots with the slowness linear between them and constant beyond. A repeated x
+        is a step.
+    gradients : array_like, optional
+        Makes the top one of Kunar's cubic boundaries, with this dz/dx at each point. A NaN is estimated from the
+        neighbouring points.
+    velocity_gradient : float, optional
+        The rise of velocity for each unit of depth below the layer's top, in 1/s. `velocity` is then that at the top.
+
+    Examples
+    --------
+    >>> fsip.Layer([[0, 96], [50, 90]], 2000).elevation_at([25, 80]).tolist()
+    [93.0, 90.0]
     """
 
     top: Floats
@@ -70,7 +80,19 @@ class Layer:
 
 @dataclass(frozen=True, eq=False, init=False)
 class Model:
-    """Layers from the ground down. The first top is the ground. Layers may pinch out but not cross."""
+    """Layers from the ground down. The first top is the ground. Layers may pinch out but not cross.
+
+    Parameters
+    ----------
+    layers : iterable of Layer
+        From the top. `Model.level` makes level ones from thicknesses and velocities.
+
+    Examples
+    --------
+    >>> model = fsip.Model([fsip.Layer([[0, 100]], 500), fsip.Layer([[0, 96], [50, 90]], 2000)])
+    >>> model.depth_at([0, 25]).tolist()
+    [[4.0], [7.0]]
+    """
 
     layers: tuple[Layer, ...]
 
@@ -87,7 +109,7 @@ class Model:
         self.__dict__["layers"] = stack
 
     @classmethod
-    def level(cls, thicknesses: ArrayLike, velocities: ArrayLike, *, elevation: float = 0.0) -> "Model":
+    def level(cls, thicknesses: ArrayLike, velocities: ArrayLike, *, elevation: float = 0.0) -> Model:
         """Level layers of uniform velocity.
 
         Parameters

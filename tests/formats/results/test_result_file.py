@@ -9,7 +9,7 @@ import pytest
 import fsip
 from fsip.core.result import Picks, Stations, columns_of
 from fsip.formats.results.result_file import result_to_json
-from fsip.formats.results.result_table import result_to_csv
+from fsip.formats.results.result_table import columns_to_csv, table_of
 
 RESULT = fsip.Result(
     method="demo",
@@ -126,7 +126,7 @@ def test_any_damage_gives_a_result_or_our_own_error(read_result, document):
 
 
 def test_the_station_table_has_a_column_for_each_layer_and_no_formula():
-    assert result_to_csv(RESULT).splitlines() == [
+    assert columns_to_csv(RESULT.stations.to_dict()).splitlines() == [
         "x,elevation,depth_1,depth_2,velocity_1,velocity_2,velocity_3,filled_1,filled_2,depth_sigma_1,depth_sigma_2,"
         "pairs,remark",
         "0.0,100.0,1.0,4.0,500.0,1500.0,,0,1,0.5,0.25,3,'=1+1",
@@ -139,7 +139,7 @@ def test_without_stations_the_table_is_the_picks(tmp_path):
     rows = list(csv.DictReader((tmp_path / "picks.CSV").read_text().splitlines()))
     assert [(row["x"], row["time_ms"]) for row in rows] == [("5.0", "10.0"), ("9.0", "")]
     with pytest.raises(fsip.InputError, match="no table"):
-        result_to_csv(replace(RESULT, stations=None, picks=None))
+        table_of(replace(RESULT, stations=None, picks=None))
 
 
 @pytest.mark.parametrize(

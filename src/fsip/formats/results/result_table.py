@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fsip.core.columns import flattened
 from fsip.core.errors import InputError, printable
-from fsip.core.result import Picks, Result, Stations, columns_of
+from fsip.core.result import Picks, Result, Stations
 from fsip.formats.results.json_text import plain
 from fsip.formats.whole_files import Pathish
 
@@ -21,10 +21,6 @@ def table_of(result: Result) -> Stations | Picks:
     if (table := result.stations or result.picks) is None:
         raise InputError(f"this {result.method} result has no table to save; JSON holds what it has")
     return table
-
-
-def result_to_csv(result: Result) -> str:
-    return columns_to_csv(columns_of(table_of(result)))
 
 
 def render_table(columns: Mapping[str, NDArray[Any]], path: Pathish) -> str | bytes:
