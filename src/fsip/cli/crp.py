@@ -8,16 +8,13 @@ import argparse
 from pathlib import Path
 
 from fsip.cli.crp_prompts import Interview
-from fsip.cli.inputs import add_input_options, input_paths, read_survey
+from fsip.cli.inputs import add_input_options, input_paths, one_line, read_survey
 from fsip.cli.outputs import Answer, Contents, add_output_options, check_outputs, deliver
 from fsip.cli.parser import also_spelled, number, numbers, positive, whole
 from fsip.core.errors import InputError
 from fsip.core.flags import flag_for
 from fsip.core.survey import MOST_LAYERS, Survey
 from fsip.formats.picks import unit15
-from fsip.formats.picks.options import Options
-from fsip.formats.picks.topography import with_topography
-from fsip.formats.text.sheet import read_sheet
 from fsip.methods.crp import crp
 from fsip.methods.crp.window import BOWERS_WINDOWS, PHANTOM, WIDEST, WindowLike
 
@@ -26,7 +23,7 @@ _LAYOUT_FLAGS = ("shot_count", "channels", "spacing")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", nargs="?", help=f"the picks; with --prompts, {unit15.TIMES_FILE} unless named")
+    add("files", metavar="FILE", nargs="*", help=f"the picks; with --prompts, {unit15.TIMES_FILE} unless named")
     add(
         "--window",
         metavar="DELSP,FOLAP,NOLAP",
@@ -61,10 +58,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--shot-count",
         metavar="N",
         type=whole(1, WIDEST),
-        help="read FILE as unit 15, with this many shots",
+        help="read FILE as unit 15, with this many shots, --spacing apart",
     )
     add("--channels", metavar="N", type=whole(1, WIDEST), help="unit 15: the times after each shot's 0")
-    add("--spacing", metavar="D", type=positive, help="unit 15: the distance between stations")
     add("--first-station", metavar="X", type=number, help="unit 15: x of the first shot (default: 0)")
     add("--prompts", action="store_true", help="ask its questions, and read the answers from standard input")
     add("--tables", metavar="DIR", help="with --legacy, save its tables there as fort.20, fort.21 and fort.22")
@@ -75,7 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     _check_flags(args)
-    path = args.file or unit15.TIMES_FILE
+    path = one_line(args) or unit15.TIMES_FILE
     inputs = input_paths(path, args)
     check_outputs(args, inputs, [Path(args.tables, name) for name in unit15.TABLE_FILES.values() if args.tables])
     survey, windows = _interview(path, args) if args.prompts else (_read(path, args), args.window)
@@ -104,9 +100,9 @@ def _check_flags(args: argparse.Namespace) -> None:
     if args.prompts and (asked := layout + ["--window"] * bool(args.window) + ["--layers"] * bool(args.layers)):
         raise InputError(f"found {asked[0]} with --prompts, which asks for it; expected one or the other")
     if not args.prompts:
-        if not args.file:
+        if not args.files:
             raise InputError("found no FILE, expected one, or --prompts (see fsip crp --help)")
-        if (layout or args.first_station is not None) and len(layout) < len(_LAYOUT_FLAGS):
+        if (args.shot_count or args.channels or args.first_station is not None) and len(layout) < len(_LAYOUT_FLAGS):
             found = " and ".join(layout) or "--first-station"
             raise InputError(f"found only {found}, expected --shot-count, --channels and --spacing for a unit 15 file")
     if args.tables and not args.legacy:
@@ -114,27 +110,19 @@ def _check_flags(args: argparse.Namespace) -> None:
 
 
 def _read(path: str, args: argparse.Namespace) -> Survey:
-    if args.shot_count:
-        return _read_unit15(
-            path, args, unit15.Layout(args.shot_count, args.channels, args.spacing, args.first_station or 0)
-        )
-    try:
-        return read_survey(path, args)
-    except InputError:
-        if Path(path).is_file() and unit15.recognise(read_sheet(path)):
-            message = "found one number a line, as on unit 15; expected --shot-count, --channels and --spacing with it"
-            raise InputError(message, path) from None
-        raise
-
-
-def _read_unit15(path: str, args: argparse.Namespace, layout: unit15.Layout) -> Survey:
-    survey = unit15.read(read_sheet(path), Options(args.unit, args.time_unit), layout)
-    return survey if args.topography is None else with_topography(survey, args.topography)
+    return read_survey(path, args, shot_count=args.shot_count, channels=args.channels, first_station=args.first_station)
 
 
 def _interview(path: str, args: argparse.Namespace) -> tuple[Survey, list[WindowLike]]:
     interview = Interview()
     layout = interview.layout(args.first_station or 0)
     interview.times(layout, path)
-    survey = _read_unit15(path, args, layout)
+    survey = read_survey(
+        path,
+        args,
+        shot_count=layout.shots,
+        channels=layout.channels,
+        spacing=layout.spacing,
+        first_station=layout.first_station,
+    )
     return survey, [interview.window(interface + 1, args.legacy) for interface in range(len(BOWERS_WINDOWS))]

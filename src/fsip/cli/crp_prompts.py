@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from fsip.cli.parser import number, positive, whole
 from fsip.core.errors import InputError
-from fsip.formats.picks.unit15 import Layout, render_times
+from fsip.formats.picks.unit15 import RollAlong, render_times
 from fsip.formats.whole_files import check_targets, save_all
 from fsip.methods.crp.window import WIDEST, Window, as_window
 
@@ -20,15 +20,15 @@ class Interview:
     def __init__(self) -> None:
         self._line = 0
 
-    def layout(self, first_station: float) -> Layout:
-        return Layout(
+    def layout(self, first_station: float) -> RollAlong:
+        return RollAlong(
             self._ask("Number of shotpoints on the line?", whole(1, WIDEST)),
             self._ask("Number of channels for each shotpoint?", whole(1, WIDEST)),
             self._ask("Geophone spacing?", positive),
             first_station,
         )
 
-    def times(self, layout: Layout, path: str) -> None:
+    def times(self, layout: RollAlong, path: str) -> None:
         """Unless the file is there, take the times and save them at once, so that no later slip loses them."""
         layout.count_times()
         if self._ask(f"Are the times in {path} already? (1 = yes, 0 = no)", whole(0, 1)):

@@ -7,7 +7,7 @@ Give FILE, or else what you read from a graph:
 import argparse
 import math
 
-from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey
+from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, one_line, read_survey, reading_flags
 from fsip.cli.outputs import Answer, add_output_options, check_outputs, deliver
 from fsip.cli.parser import also_spelled, not_negative, number, numbers, positive, whole
 from fsip.core.errors import InputError
@@ -17,7 +17,7 @@ from fsip.methods.pair.dip import dip
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", nargs="?", help=PICK_FILE)
+    add("files", metavar="FILE", nargs="*", help=f"{PICK_FILE}; several are joined")
     add("--v1", metavar="V", type=positive, help="the velocity of layer 1 (default: from the picks)")
     add(
         "--pair",
@@ -41,19 +41,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.file is None and (args.topography or args.time_unit):
-        raise InputError("found --topography or --time-unit, expected FILE for them to apply to")
-    inputs = [] if args.file is None else input_paths(args.file, args)
+    path = one_line(args, join=True)
+    if not args.files and (flags := reading_flags(args)):
+        raise InputError(f"found {' and '.join(flags)}, expected FILE to apply to")
+    inputs = input_paths(path, args) if args.files else []
     check_outputs(args, inputs)
     result = dip(
-        None if args.file is None else read_survey(args.file, args),
+        read_survey(path, args) if args.files else None,
         v1=args.v1,
         shots=args.pair,
         layers=args.layers,
         down=args.down,
         up=args.up,
         length=args.length,
-        unit=None if args.file else args.unit,
+        unit=None if args.files else args.unit,
     )
     return deliver(args, Answer(result), inputs)
 

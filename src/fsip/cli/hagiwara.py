@@ -5,7 +5,7 @@ reversed pair of shots. With --xy it is Palmer's generalized reciprocal method.
 import argparse
 from typing import Literal
 
-from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey
+from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, one_line, read_survey
 from fsip.cli.outputs import Answer, add_output_options, check_outputs, deliver
 from fsip.cli.parser import also_spelled, not_negative, number, numbers, positive, whole
 from fsip.methods.pair.hagiwara import hagiwara
@@ -13,7 +13,7 @@ from fsip.methods.pair.hagiwara import hagiwara
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help=PICK_FILE)
+    add("files", metavar="FILE", nargs="+", help=f"{PICK_FILE}; several are joined")
     add("--v1", metavar="V", type=positive, help="the velocity above the refractor (default: from the picks)")
     add(
         "--pair",
@@ -55,10 +55,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    inputs = input_paths(args.file, args)
+    path = one_line(args, join=True)
+    inputs = input_paths(path, args)
     check_outputs(args, inputs)
     result = hagiwara(
-        read_survey(args.file, args),
+        read_survey(path, args),
         v1=args.v1,
         shots=args.pair,
         reciprocal_ms=args.reciprocal,

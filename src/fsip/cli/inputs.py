@@ -3,48 +3,61 @@
 import argparse
 import glob
 import os
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import fsip.formats
+from fsip.cli.parser import number, positions, positive
 from fsip.core.errors import InputError
 from fsip.core.flags import flag_for
-from fsip.core.result import Result
 from fsip.core.survey import UNITS, Survey
 from fsip.formats.picks.companions import geometry_paths
+from fsip.formats.picks.options import TIME_UNITS
 
-PICK_FILE = "a card deck, or picks as a table (CSV, TSV, xlsx), sgt, vs or PyRefra file"
+PICK_FILE = "a card deck, a table of picks (CSV, TSV, xlsx), or another program's pick file"
+_READING = ("time_unit", "topography", "columns", "shot_x", "spacing", "shift", "along_slope", "sheet")
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("input")
-    group.add_argument(
-        "--unit", choices=UNITS, help="labels lengths, and converts none (default: the file's; a deck, ft; else m)"
+    add = parser.add_argument_group("input").add_argument
+    add("--unit", choices=UNITS, help="labels lengths, and converts none (default: the file's; a deck, ft; else m)")
+    add("--time-unit", choices=TIME_UNITS, help="the unit of the times, where the file does not say")
+    add("--topography", metavar="FILE", help="a table of x and elevation, perhaps with eastings and northings")
+    add(
+        "--columns",
+        metavar="NAME,...",
+        help="name the file's columns in turn, as in shot_x,x,-,time_ms; - skips one, and several times are several "
+        "shots",
     )
-    group.add_argument("--time-unit", choices=("s", "ms"), help="the unit of the times, where the file does not say")
-    group.add_argument("--topography", metavar="FILE", help="x and elevation pairs, for picks that have no elevations")
+    add("--shot-x", metavar="X,...", type=positions, help="the x of each shot, where the file numbers them or has none")
+    add("--spacing", metavar="D", type=positive, help="the distance between stations, where the file numbers them")
+    add("--shift", metavar="MS", type=number, help="add this to every time")
+    add("--along-slope", action="store_true", default=None, help="distances were taped along the ground")
+    add("--sheet", metavar="NAME", help="a workbook's sheet, by name or number (default: the first with picks)")
+    add("--join", action="store_true", help="make one line of several files")
+    parser.set_defaults(joined=[])
 
 
 def lines_named(args: argparse.Namespace) -> list[str]:
     """A file for each line to interpret. With --join that is the first, and `read_survey` adds the others."""
     paths = _expanded(args.files)
-    if getattr(args, "join", False):
+    if args.join:
         paths, args.joined = paths[:1], paths[1:]
     return paths
 
 
-def one_line(args: argparse.Namespace, *, join: bool = False) -> str | None:
-    """`lines_named` for a command that takes one line, or none. With `join`, files are joined without being asked."""
-    args.join = join or getattr(args, "join", False)
+def one_line(args: argparse.Namespace, *, join: bool = False) -> str:
+    """`lines_named` for a command that takes one line; empty for no file. With `join`, no --join is needed."""
+    args.join = join or args.join
     paths = lines_named(args)
     if len(paths) > 1:
-        raise InputError(f"found {len(paths)} files, expected one, or --join to make one line of them")
-    return paths[0] if paths else None
+        raise InputError(f"found {paths[1]!r}, expected no more files, or --join to make one line of them")
+    return paths[0] if paths else ""
 
 
 def reading_flags(args: argparse.Namespace) -> list[str]:
     """The flags given that say how to read a file, for a command that was given none."""
-    return [flag_for(name) for name in ("topography", "time_unit") if getattr(args, name, None) is not None]
+    return [flag_for(name) for name in _READING if getattr(args, name) is not None]
 
 
 def _expanded(names: list[str]) -> list[str]:
@@ -53,18 +66,14 @@ def _expanded(names: list[str]) -> list[str]:
     return [path for name, found in zip(names, matches, strict=True) for path in found or [name]]
 
 
-def read_survey(path: str, args: argparse.Namespace, need_times: bool = True) -> Survey:
-    return fsip.formats.read(
-        path, unit=args.unit, time_unit=args.time_unit, topography=args.topography, need_times=need_times
-    )
-
-
-def titled(result: Result, path: str | None) -> Result:
-    """For a listing or a figure: a line without a title goes by its file's name."""
-    return replace(result, title=result.title or Path(path or "").name)
+def read_survey(path: str, args: argparse.Namespace, **more: Any) -> Survey:
+    """`more` are further arguments of `fsip.read`."""
+    given = {name: getattr(args, name) for name in _READING if getattr(args, name) is not None}
+    return fsip.formats.read([path, *args.joined], unit=args.unit, shift_ms=given.pop("shift", 0.0), **given | more)
 
 
 def input_paths(path: str, args: argparse.Namespace) -> list[Path]:
     """Every file that reading `path` opens, so that no output overwrites one."""
-    named = (path, args.topography, getattr(args, "start", None))
-    return [Path(name) for name in named if name] + geometry_paths(path)
+    picks = [path, *args.joined]
+    named = (*picks, args.topography, getattr(args, "start", None))
+    return [Path(name) for name in named if name] + [beside for name in picks for beside in geometry_paths(name)]

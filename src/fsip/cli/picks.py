@@ -6,7 +6,7 @@ import argparse
 from dataclasses import replace
 
 from fsip import formats
-from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, read_survey
+from fsip.cli.inputs import PICK_FILE, add_input_options, input_paths, one_line, read_survey
 from fsip.cli.outputs import PICK_ENDINGS, Answer, Contents, add_output_options, check_outputs, deliver
 from fsip.cli.parser import whole
 from fsip.core.errors import InputError
@@ -15,7 +15,7 @@ from fsip.methods.picks.checks import check_picks
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help=PICK_FILE)
+    parser.add_argument("files", metavar="FILE", nargs="+", help=PICK_FILE)
     parser.add_argument(
         "--layers",
         metavar="N",
@@ -33,10 +33,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.assign and args.out is None:
         raise InputError("found --assign alone, expected --out FILE2 to write the layers to")
-    inputs = input_paths(args.file, args)
+    path = one_line(args)
+    inputs = input_paths(path, args)
     kind = None if args.out is None else formats.kind_for(args.out)
     check_outputs(args, inputs, [args.out])
-    survey = read_survey(args.file, args)
+    survey = read_survey(path, args)
     result = check_picks(survey, layers=args.layers)
     converted: Contents = {}
     if kind is not None:

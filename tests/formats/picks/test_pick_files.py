@@ -7,7 +7,7 @@ import pytest
 
 import fsip
 from fsip.formats.picks import unit15
-from fsip.formats.picks.options import Options
+from fsip.formats.picks.options import ReadOptions
 from fsip.formats.text import decoding as text
 from fsip.formats.text.sheet import read_sheet
 
@@ -224,7 +224,7 @@ def test_field_files(field, name, picks, shots, geophones):
 def test_unit_15_may_have_a_title_but_not_a_mistyped_time(tmp_path):
     def read_times(content):
         (tmp_path / "fort.15").write_text(content)
-        return unit15.read(read_sheet(tmp_path / "fort.15"), Options(), unit15.Layout(1, 2, 10)).time_ms.tolist()
+        return unit15.read(read_sheet(tmp_path / "fort.15"), ReadOptions(), unit15.RollAlong(1, 2, 10)).time_ms.tolist()
 
     assert read_times("Line 3, 1989\n\n0\n0.01\n0.02\n") == [0, 10, 20]
     with pytest.raises(fsip.InputError, match="line 1"):

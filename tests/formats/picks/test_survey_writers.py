@@ -56,7 +56,7 @@ def test_what_only_a_deck_can_hold_is_named(read, kind):
 def test_what_a_deck_cannot_hold_is_named():
     survey = fsip.Survey(0, [5, 10, 15], [10, 20, np.nan], error_ms=1, extras={"quality": 1})
     said = " ".join(render_survey(survey, "deck")[1])
-    for lost in ("pick errors", "quality", "1 picks without a time", "--unit m"):
+    for lost in ("pick errors", "quality", "1 picks without a time", "unit='m'"):
         assert lost in said
 
 
@@ -121,6 +121,7 @@ def test_any_survey_comes_back(read, assert_same_picks, picks, kind, title):
     time = np.round(time, 6)
     layer[time == 0] = -1  # a deck has no unused pick at time 0
     survey = fsip.Survey(shot_x, x, time, shot_z=shot_z, z=z, shot_depth=depth, y=y, layer=layer, title=title)
+    kept = survey.usable & ((x != shot_x) | (z != shot_z))
     back = read(render_survey(survey, kind)[0], time_unit="s" if kind == "sgt" else None)
-    assert_same_picks(back, survey, DECK_COLUMNS)
+    assert_same_picks(back, survey.select(kept) if kind == "sgt" and kept.any() else survey, DECK_COLUMNS)
     assert back.title == title

@@ -109,7 +109,15 @@ def test_shot_numbers_are_not_taken_for_positions(refusal):
         ("t/\u00b5s", "time", "us"),
         ("Pick error (ms)", "error", "ms"),
         ("Shot depth (ft)", "shot_depth", "ft"),
-        ("Shot no.", "number", None),
+        ("Shot no.", "shot_number", None),
+        ("Geophone #", "geophone_number", None),
+        ("Channel", "geophone_number", None),
+        ("Time (mS)", "time", "ms"),
+        ("Distance from shot (FT)", "offset", "ft"),
+        ("Reverse (ms)", "time", "ms"),
+        ("P-wave arrival [s]", "time", "s"),
+        ("Distância (m)", "x", "m"),
+        ("err/%", "error", "%"),
         ("offset", "offset", None),
         ("uphole time", "", None),
         ("computed_ms", "", None),
@@ -138,10 +146,11 @@ def test_times_without_a_unit(read, refusal):
     seconds, milliseconds = (read(f"shot_x,x,time\n0,30,{time}\n") for time in (0.038958, 38.958))
     assert seconds.time_ms[0] == milliseconds.time_ms[0] == 38.958
     assert "taken as seconds" in seconds.notes[0] and "770 m/s" in seconds.notes[0]
-    assert "--time-unit" in refusal("shot_x,x,time\n0,40,1\n").message
+    assert "`time_unit`" in refusal("shot_x,x,time\n0,40,1\n").message
     assert read("shot_x,x,time\n0,40,1\n", time_unit="s").time_ms[0] == 1000
     assert "agree" in refusal(TABLE, time_unit="s").message
-    assert "check the units" in read("shot_x,x,time_ms\n0,30,0.04\n").notes[0]
+    assert read("shot_x,x,time_ms\n0,30,0.04\n", time_unit="s").time_ms[0] == 40
+    assert read("shot_x,x,time\n0,30,40000\n", time_unit="us").time_ms[0] == 40
 
 
 def test_geometry_alone_is_read_only_when_asked_for(read, refusal):
@@ -184,7 +193,7 @@ def test_y_is_the_elevation_without_z_and_an_offset_with_it(read):
         (TABLE + "x,shot_x,z,time_ms,layer\n" + BODY, 7, "header"),
         (TABLE.replace("shot_x", "offset"), 1, "shot's x"),
         ("shot_lat,shot_lon,lat,lon,time_ms\n1,2,3,4,5\n", 1, "UTM"),
-        ("shot,x,time_ms\n1,10,20\n2,10,30\n", 1, "numbered from 1"),
+        ("shot,x,time_ms\n1,10,20\n2,10,30\n", 1, "`shot_x`"),
         ("x,elevation,depth_1,velocity_1,velocity_2\n0,0,6,300,1600\n4,0,7,300,1600\n", 1, "shot's x"),
         (HEADER, 1, "no picks"),
     ],
@@ -196,7 +205,7 @@ def test_what_cannot_be_read_is_refused_with_its_line(refusal, text, line, said)
 
 
 def test_a_second_sheet_of_numbers_is_mentioned(read):
-    assert read(workbook(north=NUMBER_ROWS, south=NUMBER_ROWS)).notes[0] == "read the sheet 'north', and not 'south'"
+    assert read(workbook(north=NUMBER_ROWS, south=NUMBER_ROWS)).notes[0].startswith("read the sheet 'north', and not")
 
 
 def test_a_workbooks_bad_cell_is_named(refusal):
@@ -242,7 +251,7 @@ def test_a_shot_off_the_end_of_sloping_ground_needs_its_elevation(read):
     ("content", "said"),
     [
         ("shot_x,x,time\n0,10,20 ms\n", "unit belongs in the heading"),
-        ("Distance,Forward,Reverse\n5,10,30\n10,20,20\n15,30,10\n20,35,5\n", "shot at 12.5"),
+        ("Distance,Forward,Reverse\n5,10,40\n10,20,39\n15,30,38\n20,35,37\n", "shot at 12.5"),
         ("shot_x,shot_y,x,y,z,t\n8,47,8.001,47.001,5,20\n8,47,8.002,47.002,5,40\n", "latitude and longitude"),
     ],
 )

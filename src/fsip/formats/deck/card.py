@@ -15,7 +15,7 @@ LAST_COLUMN = 72
 CARD_WIDTH = 80
 
 
-class Layout(NamedTuple):
+class CardFormat(NamedTuple):
     """A Fortran FORMAT: each field's edit descriptor (A, I or F) and width, after `skip` blank columns."""
 
     kinds: str
@@ -28,11 +28,11 @@ class Layout(NamedTuple):
         return [(start, start + width) for start, width in zip(edges, self.widths, strict=False)]
 
 
-CONTROL = Layout("IIII" + "F" * 7 + "I", (3,) * 4 + (8,) * 7 + (4,))
-VELOCITY = Layout("I" + "F" * 10, (2,) + (7,) * 10)
-SPREAD = Layout("AIIF", (1, 3, 3, 8), skip=1)
-SHOT = Layout("A" + "F" * 6, (1,) + (8,) * 6, skip=1)
-GEOPHONE = Layout("IFFF" + "FI" * 7, (2, 7, 7, 7) + (5, 2) * 7)
+CONTROL = CardFormat("IIII" + "F" * 7 + "I", (3,) * 4 + (8,) * 7 + (4,))
+VELOCITY = CardFormat("I" + "F" * 10, (2,) + (7,) * 10)
+SPREAD = CardFormat("AIIF", (1, 3, 3, 8), skip=1)
+SHOT = CardFormat("A" + "F" * 6, (1,) + (8,) * 6, skip=1)
+GEOPHONE = CardFormat("IFFF" + "FI" * 7, (2, 7, 7, 7) + (5, 2) * 7)
 
 _LIST_FIELD = re.compile(r"""\s*("[^"]*"|'[^']*'|[^\s,]*)\s*,?""")
 _SEMICOLON_FIELD = re.compile(r"\s*([^;]*);?")
@@ -84,7 +84,7 @@ class Card:
         return InputError(f"{self.role}, {message}", self.source, self.line, columns, self.text)
 
 
-def fixed_card(source: str, line: int, text: str, role: str, layout: Layout) -> Card:
+def fixed_card(source: str, line: int, text: str, role: str, layout: CardFormat) -> Card:
     card = Card(source, line, text, role, layout.spans)
     if text[: layout.skip].strip():
         raise card.error_at((0, 1), f"found {text[0]!r} in column 1, expected a blank; is a card shifted or missing?")

@@ -11,8 +11,8 @@ from fsip.core.cards import Cards, GeophoneCard, ShotCard, SpreadCard, VelocityC
 from fsip.core.errors import InputError, counted, printable
 from fsip.core.survey import MOST_LAYERS, MOST_PICKS, UNASSIGNED, UNUSED, Survey
 from fsip.formats.deck import card as card_reader
-from fsip.formats.deck.card import CARD_WIDTH, LAST_COLUMN, Card, Layout, fits_columns, is_punctuated, list_spans
-from fsip.formats.picks.options import Options
+from fsip.formats.deck.card import CARD_WIDTH, LAST_COLUMN, Card, CardFormat, fits_columns, is_punctuated, list_spans
+from fsip.formats.picks.options import ReadOptions
 from fsip.formats.text.numerals import is_number
 from fsip.formats.text.sheet import Sheet, quoted
 
@@ -39,9 +39,11 @@ def resembles(sheet: Sheet) -> bool:
     return any(map(_SHOT_CARD.match, cards[2:])) and _is_ragged(cards) and numbered > 2
 
 
-def read(sheet: Sheet, options: Options) -> Survey:
-    if options.time_unit == "s":
-        raise InputError("found --time-unit s, but a deck's times are always milliseconds", sheet.source)
+def read(sheet: Sheet, options: ReadOptions) -> Survey:
+    if options.time_unit not in (None, "ms"):
+        raise InputError(f"found `time_unit='{options.time_unit}'`, but a deck's times are always milliseconds")
+    if options.shots or options.spacing:
+        raise InputError("found `shot_x` or `spacing`, but a deck's cards place its shots and geophones")
     hopper = _Hopper(sheet)
     control = hopper.take("control card", card_reader.CONTROL)
     spread_count = control.whole(0, "number of spreads", 1, MOST_SPREADS)
@@ -112,7 +114,7 @@ class _Hopper:
         self._last_line = cards[-1][0] if cards else 1
         self._surplus: list[tuple[int, str]] = []
 
-    def take(self, role: str, layout: Layout, needed: int = 0) -> Card:
+    def take(self, role: str, layout: CardFormat, needed: int = 0) -> Card:
         needed = needed or len(layout.widths)
         line, text = next(self._cards, (0, ""))
         if not line:

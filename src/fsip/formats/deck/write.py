@@ -11,12 +11,13 @@ from fsip.core.cards import Cards, GeophoneCard, ShotCard, SpreadCard
 from fsip.core.errors import InputError, printable
 from fsip.core.groups import group_index
 from fsip.core.survey import MOST_PICKS, UNASSIGNED, UNUSED, Survey
-from fsip.formats.deck.card import CONTROL, GEOPHONE, LAST_COLUMN, SHOT, SPREAD, VELOCITY, Layout
+from fsip.formats.deck.card import CONTROL, GEOPHONE, LAST_COLUMN, SHOT, SPREAD, VELOCITY, CardFormat
 from fsip.formats.deck.read import DECIMALS, shifted
+from fsip.formats.picks.companions import RECORD_COLUMNS
 from fsip.formats.text.numerals import shortest
 
 _Field = str | float | None
-_Card = tuple[Layout, Sequence[_Field]]
+_Card = tuple[CardFormat, Sequence[_Field]]
 # For each spread and geophone card, its picks: the shot's place in the spread, and the pick's index.
 _Seating = list[list[dict[int, int]]]
 
@@ -46,12 +47,13 @@ def deck_text(survey: Survey) -> tuple[str, list[str]]:
 
 
 def _losses(survey: Survey) -> list[str]:
+    extras = [name for name in survey.extras if name not in RECORD_COLUMNS]
     held = {
         "pick errors": not np.isnan(survey.error_ms).all(),
-        f"the columns {', '.join(survey.extras)}": survey.extras,
+        f"the columns {', '.join(extras)}": extras,
         f"{np.isnan(survey.time_ms).sum():,} picks without a time": np.isnan(survey.time_ms).any(),
         "spreads for only some of the picks": survey.spread.min() < 0 <= survey.spread.max(),
-        "the length unit (read it with --unit m)": survey.unit != "ft",
+        "the length unit (read it with `unit='m'`)": survey.unit != "ft",
     }
     lost = [what for what, given in held.items() if given]
     return [f"a deck cannot hold {'; '.join(lost)}"] if lost else []
@@ -140,7 +142,7 @@ def _time_and_layer(survey: Survey, pick: int, shot: ShotCard) -> tuple[_Field, 
     return time, UNASSIGNED if not time and layer == UNUSED else layer
 
 
-def _fixed(layout: Layout, fields: Sequence[_Field]) -> str:
+def _fixed(layout: CardFormat, fields: Sequence[_Field]) -> str:
     """The card in fixed columns, or nothing if it does not fit them."""
     texts = [_punched(*each) for each in zip(fields, layout.kinds, layout.widths, strict=False)]
     fits = len(fields) <= len(texts) and all(

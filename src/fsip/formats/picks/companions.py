@@ -4,6 +4,14 @@ import os
 from pathlib import Path
 
 GEOMETRY_NAMES = ("shots.geo", "receivers.geo")
+RECORD_COLUMNS = ("file", "channel", "status")  # tie a pick to its trace in a shot record
+JOINED_BY = " + "  # between the names in the source of a joined survey
+
+
+def files_behind(source: str) -> list[Path]:
+    """Every file that a survey with this `source` may have been read from."""
+    names = dict.fromkeys(filter(None, [source, *source.split(JOINED_BY)]))
+    return [path for name in names for path in (Path(name), *geometry_paths(name))]
 
 
 def geometry_paths(picks: str) -> list[Path]:

@@ -5,12 +5,14 @@ from pathlib import Path
 import numpy as np
 
 from fsip.core.arrays import Floats, Ints
-from fsip.core.errors import InputError
+from fsip.core.groups import group_index
 from fsip.core.survey import Survey
 from fsip.formats.picks.companions import GEOMETRY_NAMES, geometry_paths
-from fsip.formats.picks.options import Options
+from fsip.formats.picks.named_columns import advice_on_columns
+from fsip.formats.picks.options import ReadOptions
 from fsip.formats.picks.positions import at_picks, name_coordinates
 from fsip.formats.picks.raw import RawPicks
+from fsip.formats.picks.word_columns import VERTICAL, keep_wanted
 from fsip.formats.text.sheet import Sheet, read_sheet
 from fsip.formats.text.table_header import find_header, title_above
 
@@ -27,16 +29,18 @@ def recognise(sheet: Sheet) -> bool:
     return find_header(sheet) is None or geometry_paths(sheet.source)[0].exists()
 
 
-def read(sheet: Sheet, options: Options) -> Survey:
+def read(sheet: Sheet, options: ReadOptions) -> Survey:
     columns = sheet.bare_columns(_COLUMNS, required=_COLUMNS[:2])
     lists = []
+    components: dict[str, int] = {}
     for name, path in zip(GEOMETRY_NAMES, geometry_paths(sheet.source), strict=True):
         if not path.exists():
-            raise InputError(
-                f"found five bare columns, as in PyRefra's picks.dat, and expected {name} in the same folder; "
-                "a table of another kind needs a header, such as shot_x, x, time_ms"
+            raise sheet.misfit(
+                f"found five bare columns, as in PyRefra's picks.dat, and expected {name} in the same folder; for a "
+                f"table of another kind, {advice_on_columns(sheet)}",
+                sheet.numeric_head[0],
             )
-        lists.append(_geometry(path))
+        lists.append(_geometry(path, components))
     shots, receivers = (
         _find(sheet, columns, what, listed, name)
         for what, listed, name in zip(_COLUMNS, lists, GEOMETRY_NAMES, strict=False)
@@ -50,13 +54,18 @@ def read(sheet: Sheet, options: Options) -> Survey:
     picked |= {"line": columns["line"], "time": columns["time"]}
     picked["error"] = (columns["upper bound"] - columns["lower bound"]) / 2
     title = title_above(sheet, sheet.numeric_head[0])
-    return RawPicks(sheet, picked, usual_time_unit="s", title=title, notes=notes).survey(options)
+    picked["component"] = lists[1]["component"][receivers]
+    picks = RawPicks(sheet, picked, usual_time_unit="s", title=title, notes=notes)
+    picks.keep_earliest(group_index(shots, receivers))
+    keep_wanted(picks, "component", list(components), lambda cell: not cell.isalpha() or bool(VERTICAL.fullmatch(cell)))
+    return picks.survey(options)
 
 
-def _geometry(path: Path) -> dict[str, Floats]:
+def _geometry(path: Path, components: dict[str, int]) -> dict[str, Floats]:
     sheet = read_sheet(path)
-    # A fifth column may name the geophone's component.
     columns = sheet.bare_columns(_GEOMETRY_COLUMNS, required=_GEOMETRY_COLUMNS, more_allowed=True)
+    rows = (row for row in sheet.rows(int(columns["line"][0]) - 1) if not row.is_comment)
+    columns |= sheet.columns(rows, {"component": len(_GEOMETRY_COLUMNS)}, words={"component": components})
     order = np.argsort(columns["number"], kind="stable")
     columns = {name: values[order] for name, values in columns.items()}
     moved = np.any([np.diff(columns[axis]) != 0 for axis in "xyz"], axis=0)

@@ -1,29 +1,35 @@
 """Picks as a file has them, and the steps that every pick format takes to a survey."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from fsip.core.arrays import Flags, Floats
+from fsip.core.arrays import Flags, Floats, Ints
 from fsip.core.errors import InputError
+from fsip.core.groups import group_index
 from fsip.core.survey import UNASSIGNED, UNUSED, Survey
+from fsip.formats.picks.gathers import least_of_each
 from fsip.formats.picks.map_line import MAP_COLUMNS, project
-from fsip.formats.picks.options import Options
+from fsip.formats.picks.options import ReadOptions
+from fsip.formats.picks.placement import GeometryHints, UnplacedError, place
 from fsip.formats.picks.time_units import choose_time_unit, to_milliseconds
-from fsip.formats.text.headings import METRES
+from fsip.formats.text.headings import METRES, PERCENT
 from fsip.formats.text.numerals import shortest
 from fsip.formats.text.sheet import Sheet
 
 _WHERE_BLANK = {"shot_depth": 0, "y": 0, "shot_y": 0, "layer": UNASSIGNED}
+_CODE_FOR_NO_TIME = re.compile("9{3,}|10{3,}")
+_LENGTHS = ("x", "shot_x", "offset", "easting", "shot", "geophone")
 
 
 @dataclass
 class RawPicks:
     """Columns under `Survey`'s names, with NaN for blanks, but `time` and `error` in the file's own unit.
 
-    `MAP_COLUMNS` may stand in for x and shot_x, and `valid` may mark rows.
+    `MAP_COLUMNS` or those of `placement` may stand in for x and shot_x, and `valid` may mark rows.
     """
 
     sheet: Sheet
@@ -34,14 +40,24 @@ class RawPicks:
     unit: str | None = None
     title: str = ""
     notes: list[str] = field(default_factory=list)
+    first_line: int = 0  # from which a refusal shows the rows
+    hints: GeometryHints = field(default_factory=GeometryHints)
+    texts: dict[str, list[str]] = field(default_factory=dict)  # for the columns that count through words
 
-    def survey(self, options: Options) -> Survey:
+    def survey(self, options: ReadOptions) -> Survey:
         unit = options.unit or self.unit or "m"
         if self.unit and unit != self.unit:
             self.notes.append(f"the file gives lengths in {self.unit}; they are labelled {unit}, and not converted")
         self._blank_placeholders()
         self._drop_untimed(options.need_times)
-        extras = {name: self.columns.pop(name) for name in MAP_COLUMNS if name in self.columns}
+        try:
+            self.notes += place(self.columns, self.hints, options)
+        except UnplacedError as error:
+            raise self.sheet.misfit(error.message, self.first_line or int(self.columns["line"][0])) from None
+        extras: dict[str, Any] = {name: self.columns.pop(name) for name in MAP_COLUMNS if name in self.columns}
+        extras |= {name: np.array(cells)[self.columns.pop(name).astype(np.int64)] for name, cells in self.texts.items()}
+        if "channel" in self.columns:
+            extras["channel"] = np.nan_to_num(self.columns.pop("channel")).astype(np.int64)
         if "x" not in self.columns:
             on_line, note = project(extras, unit)
             self.columns |= on_line
@@ -53,15 +69,51 @@ class RawPicks:
             self.sheet, self.columns | {"extras": extras}, title=self.title, unit=unit, notes=self.notes
         )
 
-    def convert_lengths(self, units: Mapping[str, str | None]) -> None:
+    def convert_lengths(self, units: Mapping[str, str | None], options: ReadOptions) -> None:
         """Bring the columns whose headings state a length unit to one unit: feet if x is in feet, else metres."""
         stated = {name: unit for name, unit in units.items() if unit in METRES and name in self.columns}
-        if stated:
-            self.unit = "ft" if stated.get("x", next(iter(stated.values()))) == "ft" else "m"
-            for name, unit in stated.items():
-                if unit != self.unit:
-                    self.columns[name] = np.round(self.columns[name] * METRES[unit] / METRES[self.unit], 9)
-                    self.notes.append(f"{name} was converted from {unit} to {self.unit}")
+        if not stated:
+            return
+        along = next((stated[name] for name in _LENGTHS if name in stated), None)
+        if not along and not (self.unit or options.unit) and "ft" in stated.values():
+            self.notes.append(
+                "an elevation or a depth is in ft and x has no unit, so x was taken as feet too; if it is in metres, "
+                "give `unit='m'`"
+            )
+        self.unit = "ft" if (along or self.unit or options.unit or next(iter(stated.values()))) == "ft" else "m"
+        for name, unit in stated.items():
+            if unit != self.unit:
+                self.columns[name] = np.round(self.columns[name] * METRES[unit] / METRES[self.unit], 9)
+                self.notes.append(f"{name} was converted from {unit} to {self.unit}")
+
+    def add_shots(self, shots: Sequence[tuple[float, int]]) -> None:
+        """For a file that lists its picks shot by shot: each one's x, and its number of picks."""
+        x, counts = np.array(shots, dtype=np.float64).reshape(-1, 2).T
+        number = np.repeat(np.arange(len(x)), counts.astype(np.int64))
+        self.columns["shot_number"] = number.astype(np.float64)
+        self.hints = replace(self.hints, shot_count=len(x))
+        # Refrapy writes 0 for every shot that it cannot place.
+        if not np.isnan(x).any() and (x.any() or len(x) < 2):
+            self.columns["shot_x"] = x[number]
+            trace = group_index(x[number], self.columns["x"], self.columns["time"])
+            self._keep_one_of_each(trace, self.columns["line"], "repeats an earlier one")
+
+    def keep(self, chosen: Flags) -> None:
+        for name, values in self.columns.items():
+            self.columns[name] = values[chosen]
+
+    def keep_earliest(self, trace: Ints | None = None) -> None:
+        """For a format that may give one trace several picks, of which the first arrival is the earliest."""
+        time = self.columns["time"]
+        trace = group_index(self.columns["shot_x"], self.columns["x"]) if trace is None else trace
+        self._keep_one_of_each(trace, np.where(time > 0, time, np.inf), "is not the earliest of its trace")
+
+    def _keep_one_of_each(self, group: Ints, key: Floats, reason: str) -> None:
+        kept = np.zeros(len(group), dtype=bool)
+        kept[least_of_each(group, key)] = True
+        if not kept.all():
+            self.notes.append(f"left out each pick that {reason}: {self.where(~kept)}")
+            self.keep(kept)
 
     def where(self, chosen: Flags) -> str:
         """Such as "3 rows, from line 12"."""
@@ -69,11 +121,12 @@ class RawPicks:
         return f"line {line}" if count == 1 else f"{count:,} rows, from line {line}"
 
     def _blank_placeholders(self) -> None:
-        """A time of all nines, such as 999 or 9.999, that is far later than the rest stands for no pick."""
+        """A time such as 999, 9.999 or 1000 that is far later than the rest stands for no pick."""
         times = self.columns.get("time", np.empty(0))
         latest = float(np.nanmax(times, initial=0))
         others = times[(times > 0) & (times < latest)]
-        if re.fullmatch("9{3,}", shortest(latest).replace(".", "")) and others.size and latest > 3 * others.max():
+        enough = others.size > (0 if "9" in (digits := shortest(latest).replace(".", "")) else 5)
+        if _CODE_FOR_NO_TIME.fullmatch(digits) and enough and latest > 3 * others.max():
             marked = (times == latest) & np.isnan(self.columns.get("layer", np.nan))
             if marked.any():
                 self.notes.append(f"the time {shortest(latest)} was taken to mean no time")
@@ -88,7 +141,7 @@ class RawPicks:
             raise InputError("found no times, expected a time for at least one pick", self.sheet.source)
         if need_times and untimed.any():
             self.notes.append(f"no time, and so no pick, on {self.where(untimed)}")
-            self.columns = {name: values[~untimed] for name, values in self.columns.items()}
+            self.keep(~untimed)
 
     def _fill_blanks(self) -> None:
         columns = self.columns
@@ -142,10 +195,21 @@ class RawPicks:
         self.notes += notes
         columns["time_ms"] = to_milliseconds(times, unit)
         if "error" in columns:
-            errors = to_milliseconds(columns.pop("error"), self.error_unit or unit)
+            errors = self._errors_ms(columns.pop("error"), unit)
             if (negative := errors < 0).any():
                 self.notes.append(f"the error is negative on {self.where(negative)}, and was taken as unknown")
             columns["error_ms"] = np.where(errors > 0, errors, np.nan)  # programs write 0 for an error they lack
+
+    def _errors_ms(self, errors: Floats, time_unit: str) -> Floats:
+        time_ms = self.columns["time_ms"]
+        if self.error_unit == PERCENT:
+            return np.round(errors * np.abs(time_ms) / 100, 10)
+        if self.error_unit is None and time_unit == "s" and (both := (errors > 0) & (time_ms > 0)).any():
+            share = 1000 * np.median(errors[both]) / np.median(time_ms[both])
+            if 2 < share < 500:  # no pick is less sure than its own size
+                self.notes.append("the errors have no unit and exceed the times in seconds, so they were taken as ms")
+                return errors
+        return to_milliseconds(errors, self.error_unit or time_unit)
 
 
 def _ranks(labels: Floats) -> Floats:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import dropwhile, islice
 
 import numpy as np
 
@@ -11,20 +11,22 @@ from fsip.core.arrays import Floats, Ints
 from fsip.core.errors import printable
 from fsip.core.survey import UNITS, Survey
 from fsip.formats.picks.map_line import MAP_COLUMNS, cannot_be_elevation
-from fsip.formats.picks.options import Options
-from fsip.formats.picks.positions import at_picks, name_coordinates
+from fsip.formats.picks.options import ReadOptions
+from fsip.formats.picks.positions import at_picks, counts_rows, name_coordinates
 from fsip.formats.picks.raw import RawPicks
-from fsip.formats.text.headings import heading_of
-from fsip.formats.text.numerals import is_number
-from fsip.formats.text.sheet import BLANKS, COMMENT, Row, Sheet, split_cells
+from fsip.formats.text.headings import METRES, heading_of
+from fsip.formats.text.numerals import is_blank, is_number
+from fsip.formats.text.sheet import BLANKS, COMMENT, Row, Sheet, quoted, split_cells
 from fsip.formats.text.table_header import Header
 
 _KEPT = ("time", "error", "valid", "layer", "spread", "shot_depth", "offline", "shot_offline", *MAP_COLUMNS)
+_AXES = {"x": "x", "y": "y", "z": "z", "easting": "x", "northing": "y"}
+_INDICES = {"shot": "s", "geophone": "g"}
 _UNNAMED = ("s", "g", "t", "err")
 
 
 @dataclass(frozen=True)
-class _Block:
+class _CountedList:
     """A count, and the rows between it and the next count."""
 
     count: Row
@@ -40,18 +42,24 @@ def recognise(sheet: Sheet) -> bool:
     if len(rows) < 2 or len(rows[0].cells) != 1 or not is_number(rows[0].cells[0]):
         return False
     commented = any(COMMENT.search(text) for text in sheet.lines[rows[0].line - 1 : rows[1].line - 1])
-    placed = len(rows[1].cells) in (2, 3) and any(map(is_number, rows[1].cells))
+    placed = (len(rows[1].cells) in (2, 3) and any(map(is_number, rows[1].cells))) or _is_bare_names(rows[1])
     return commented or (rows[0].cells[0].isdigit() and placed)
 
 
-def read(sheet: Sheet, options: Options) -> Survey:
+def read(sheet: Sheet, options: ReadOptions) -> Survey:
     sheet = _tidied(sheet)
     notes: list[str] = []
     positions, data, *rest = _blocks(sheet)
     title, unit = _title_and_unit(sheet, positions)
-    coordinates, units = _positions(sheet, positions, notes)
+    coordinates, units = _positions(sheet, positions, options, notes)
     columns, data_units = _data(sheet, data, options.need_times, notes)
-    shots, geophones = (_indices(sheet, columns, name, len(coordinates["z"])) for name in ("s", "g"))
+    count = len(coordinates["z"])
+    if (numbers := np.append(columns["s"], columns["g"])).min() == 0 and numbers.max() == count - 1:
+        notes.append(
+            f"s and g run from 0 to {count - 1:,}, and were taken as counting the positions from 0, not from 1"
+        )
+        columns |= {name: columns[name] + 1 for name in "sg"}
+    shots, geophones = (_indices(sheet, columns, name, count) for name in "sg")
     if rest and rest[0].count.cells != ["0"]:
         notes.append(
             f"the topography points from line {rest[0].count.line} were not used; the positions give the ground"
@@ -61,9 +69,10 @@ def read(sheet: Sheet, options: Options) -> Survey:
         columns = {name: values for name, values in columns.items() if name not in MAP_COLUMNS}
     columns = at_picks(coordinates, shots, geophones) | {name.replace("offline", "y"): v for name, v in columns.items()}
     picks = RawPicks(sheet, columns, data_units.get("time"), "s", data_units.get("error"), unit, title, notes)
+    picks.first_line = positions.count.line
     if picks.time_unit and not picks.error_unit:
         picks.error_unit = "s"
-    picks.convert_lengths({prefix + name: units for name in coordinates for prefix in ("", "shot_")})
+    picks.convert_lengths({prefix + name: units for name in coordinates for prefix in ("", "shot_")}, options)
     return picks.survey(options)
 
 
@@ -78,7 +87,13 @@ def _rows(sheet: Sheet, after: int = 0, end: int | None = None) -> Iterator[Row]
             yield Row(line, cells)
 
 
-def _blocks(sheet: Sheet) -> list[_Block]:
+def _is_bare_names(row: Row) -> bool:
+    """Some scripts leave the # off the line that names the columns."""
+    names = {cell.lower() for cell in row.cells}
+    return ("x" in names and len(names) > 1 and names <= set("xyz")) or names >= set("sgt")
+
+
+def _blocks(sheet: Sheet) -> list[_CountedList]:
     """Split the file at its counts. They are checked against the rows, and never trusted to say where a list ends."""
     rows = _rows(sheet)
     first = next(row for row in rows if len(row.cells) == 1 and is_number(row.cells[0]))
@@ -91,25 +106,35 @@ def _blocks(sheet: Sheet) -> list[_Block]:
         message = f"found no count of picks on a line of its own, expected one after the {stated:,} positions"
         raise sheet.error(message, first)
     ends = [row.line - 1 for row in counts[1:]] + [len(sheet.lines)]
-    return [_Block(*parts) for parts in zip(counts, ends, ("positions", "picks", "topography points"), strict=False)]
+    return [
+        _CountedList(*parts) for parts in zip(counts, ends, ("positions", "picks", "topography points"), strict=False)
+    ]
 
 
-def _names(sheet: Sheet, block: _Block) -> tuple[list[tuple[int, list[str]]], Row | None]:
+def _names(sheet: Sheet, block: _CountedList) -> tuple[list[tuple[int, list[str]]], Row | None]:
     """The words of each comment between the count and the first row, last first; and that row."""
-    first = next(_rows(sheet, block.count.line, block.end), None)
+    first = next(_body(sheet, block), None)
     comments = []
     for line in range(block.count.line + 1, first.line if first else block.end + 1):
-        text = sheet.lines[line - 1].partition("#")[2].replace("\\s", " ").replace("\\t", " ")
-        comments.append((line, re.findall(r"[^\s,;\"#(\[]+(?:\s*[(\[]\w+[)\]])?", text)))
+        # A second # starts a comment on the names.
+        text = sheet.lines[line - 1].lstrip("# \t").partition("#")[0].replace("\\s", " ").replace("\\t", " ")
+        comments.append((line, re.findall(r"[^\s,;\"#(\[]+(?:\s*[(\[][\w%]+[)\]])?", text)))
     return comments[::-1], first
 
 
-def _numbers(sheet: Sheet, block: _Block, places: dict[str, int], width: int, required: list[str]) -> dict[str, Floats]:
+def _body(sheet: Sheet, block: _CountedList) -> Iterator[Row]:
+    return dropwhile(_is_bare_names, _rows(sheet, block.count.line, block.end))
+
+
+def _numbers(
+    sheet: Sheet, block: _CountedList, places: dict[str, int], width: int, required: list[str]
+) -> dict[str, Floats]:
+    """Every row has `width` values. More are ignored, if they are words: one more number may be a slip of the hand."""
     stated = sheet.count(block.count, 0, block.what)
 
     def rows() -> Iterator[Row]:
-        for row in _rows(sheet, block.count.line, block.end):
-            if len(row.cells) != width:
+        for row in _body(sheet, block):
+            if len(row.cells) != width and _width(row, max(places.values()) + 1) != width:
                 message = f"found {len(row.cells)} values, expected {width} for each of the {stated:,} {block.what}"
                 raise sheet.error(message, row)
             yield row
@@ -121,27 +146,93 @@ def _numbers(sheet: Sheet, block: _Block, places: dict[str, int], width: int, re
     return columns
 
 
-def _positions(sheet: Sheet, block: _Block, notes: list[str]) -> tuple[dict[str, Floats], str | None]:
+def _width(row: Row, needed: int) -> int:
+    """Without the words that end the row."""
+    numbered = (
+        at
+        for at in range(len(row.cells), needed, -1)
+        if not row.cells[at - 1][:1].isalpha() or is_blank(row.cells[at - 1])
+    )
+    return next(numbered, min(needed, len(row.cells)))
+
+
+def _positions(
+    sheet: Sheet, block: _CountedList, options: ReadOptions, notes: list[str]
+) -> tuple[dict[str, Floats], str | None]:
+    """The coordinates under `RawPicks`' names, and their unit."""
     comments, first = _names(sheet, block)
-    width = len(first.cells) if first else 2
-    names, unit = ["x", "y", "z"][:width], None
-    for _, words in comments:
-        headings = [heading_of(word) for word in words]
-        named = [{"easting": "x", "northing": "y"}.get(heading.name, heading.name) for heading in headings]
-        if len(set(named) & {"x", "y", "z"}) == len(named) == width and "x" in named:
-            names, unit = named, headings[named.index("x")].unit
-            break
-    if first and width > 3:
-        raise sheet.error(f"found {width} values, expected a position: x, and up to two more coordinates", first)
-    columns = _numbers(sheet, block, {name: at for at, name in enumerate(names)}, width, names)
-    if width == 2 and not cannot_be_elevation(second := columns.get("y", columns.get("z", np.zeros(0)))):
-        return {"x": columns["x"], "z": second}, unit
-    zeros = np.zeros(len(columns["x"]))
-    return name_coordinates(columns["x"], columns.get("y", zeros), columns.get("z", zeros), notes), unit
+    width = _width(first, 1) if first else 2
+    lines = [list(options.columns)] if options.columns else [words for _, words in comments]
+    words = next((words for words in lines if _names_positions(words, width)), [])
+    if options.columns and not words:
+        message = "found an sgt file, expected `columns` to name those of its positions, as in `columns='-,x,z'`"
+        raise sheet.misfit(message, block.count)
+    if not words and width > 4:
+        raise sheet.misfit(
+            f"found {width} values for a position, expected a line such as #x z to name them", block.count
+        )
+    headings = [heading_of(word) for word in words[: len(first.cells) if first else width]]
+    axes = [_AXES.get(heading.name, "") for heading in headings]
+    places = {axis: axes.index(axis) for axis in axes if axis}
+    spare = {f"column {at + 1}": at for at in range(len(axes), width)} if not options.columns else {}
+    columns = _numbers(sheet, block, places | spare, max(width, max(places.values(), default=0) + 1), list(places))
+    unnamed = [columns.pop(name) for name in spare]
+    if not words:
+        columns |= _unnamed_positions(sheet, block, unnamed, notes)
+    elif unnamed and axes == ["x", "y"] and np.ptp(columns["y"]) == 0 and not counts_rows(unnamed[0]):
+        columns["z"] = np.nan_to_num(unnamed[0])  # a header of two names over x, y and z
+    elif unused := [quoted(word) for word, axis in zip(words, axes, strict=False) if not axis and word != "-"] + list(
+        spare
+    ):
+        notes.append(f"the positions' columns not used: {', '.join(unused[:12])}")
+
+    units = {axis: headings[at].unit for axis, at in places.items()}
+    unit = (
+        ("ft" if units.get("x") == "ft" or set(units.values()) == {"ft", None} else "m")
+        if any(units.values())
+        else None
+    )
+    for axis, own in units.items():
+        if unit and own and own != unit:
+            columns[axis] = np.round(columns[axis] * METRES[own] / METRES[unit], 9)
+    if unit == "ft" and not units["x"]:
+        notes.append("a coordinate is in ft and x has no unit, so x was taken as feet too; `columns` can say otherwise")
+    x, zeros = columns["x"], np.zeros(len(columns["x"]))
+    if {"easting", "northing"} & {heading.name for heading in headings} and "y" in columns:
+        return {"easting": x, "northing": columns["y"], "z": columns.get("z", zeros)}, unit
+    others = [columns[axis] for axis in "yz" if axis in columns]
+    if len(others) == 1 and ("z" in places or not cannot_be_elevation(others[0])):
+        return {"x": x, "z": others[0]}, unit
+    return name_coordinates(x, columns.get("y", zeros), columns.get("z", zeros), notes), unit
+
+
+def _names_positions(words: list[str], width: int) -> bool:
+    """Whether a comment names the columns, and is not a sentence with an x in it."""
+    axes = [axis for word in words if (axis := _AXES.get(heading_of(word).name))]
+    among_the_values = "x" in [_AXES.get(heading_of(word).name) for word in words[: width + 1]]
+    fits = len(words) <= width + 1 or len(axes) == len(words)
+    return among_the_values and fits and len(set(axes)) == len(axes) and (len(axes) > 1 or len(words) in (1, width))
+
+
+def _unnamed_positions(sheet: Sheet, block: _CountedList, columns: list[Floats], notes: list[str]) -> dict[str, Floats]:
+    """x, y and z in that order, less a column that only counts the points."""
+    if np.isnan(columns).any():
+        raise sheet.misfit("found a position with a blank coordinate, expected numbers", block.count)
+    if len(columns) > 2:
+        # 1, 2, 3 may be x, but not beside a coordinate that runs faster.
+        outrun = np.median(np.abs(np.diff(columns[1]))) > 1 if len(columns[1]) > 1 else False
+        at = 0 if counts_rows(columns[0]) and (outrun or len(columns) > 3) else -1 if counts_rows(columns[-1]) else None
+        if at is not None:
+            notes.append(f"the positions' {'last' if at else 'first'} column counts them, and was taken as labels")
+            del columns[at]
+    if len(columns) > 3:
+        message = "found 4 values for a position, expected a line such as #x y z to name them, or `columns`"
+        raise sheet.misfit(message, block.count)
+    return dict(zip("xyz", columns, strict=False))
 
 
 def _data(
-    sheet: Sheet, block: _Block, need_times: bool, notes: list[str]
+    sheet: Sheet, block: _CountedList, need_times: bool, notes: list[str]
 ) -> tuple[dict[str, Floats], dict[str, str | None]]:
     comments, first = _names(sheet, block)
     line, words = next((each for each in comments if {"s", "g"} <= set(map(_index_name, each[1]))), (0, []))
@@ -164,11 +255,15 @@ def _data(
     if need_times and "time" not in places:
         raise sheet.error("found no column of times, expected s, g and t", line)
     notes += Header(Row(line, words), [], line).unused(places.values())
-    return _numbers(sheet, block, places, len(words), ["s", "g"]), units
+    needed = max(places.values()) + 1
+    width = max(_width(first, needed), needed) if first else needed
+    if width > len(words):
+        notes.append(f"the picks have {width} columns and {len(words)} names; those with no name were not used")
+    return _numbers(sheet, block, places, width, ["s", "g"]), units
 
 
 def _index_name(word: str) -> str:
-    return {"s": "s", "g": "g"}.get(word.lower()) or {"shot": "s", "geophone": "g"}.get(heading_of(word).name, "")
+    return {"s": "s", "g": "g"}.get(word.lower()) or _INDICES.get(heading_of(word).name.removesuffix("_number"), "")
 
 
 def _indices(sheet: Sheet, columns: dict[str, Floats], name: str, count: int) -> Ints:
@@ -182,7 +277,7 @@ def _indices(sheet: Sheet, columns: dict[str, Floats], name: str, count: int) ->
     return numbers.astype(np.int64) - 1
 
 
-def _title_and_unit(sheet: Sheet, positions: _Block) -> tuple[str, str | None]:
+def _title_and_unit(sheet: Sheet, positions: _CountedList) -> tuple[str, str | None]:
     """Our own files carry both in their last lines. Others may have a title above the first count."""
     ours = dict(re.findall(r"^# (title|unit): (.*)", "\n".join(sheet.lines[-5:]), re.MULTILINE))
     above = (text.strip("#,; \t") for text in sheet.lines[: positions.count.line - 1])

@@ -6,19 +6,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from fsip.core.arrays import Floats
-from fsip.core.survey import MOST_PICKS, UNITS, Survey
+from fsip.core.survey import Survey
 from fsip.formats.picks.map_line import MAP_COLUMNS, cannot_be_elevation, runs_along_x
-from fsip.formats.picks.options import Options
+from fsip.formats.picks.named_columns import advice_on_columns
+from fsip.formats.picks.options import ReadOptions
+from fsip.formats.picks.placement import GEOPHONE_COLUMNS, SHOT_COLUMNS, GeometryHints
 from fsip.formats.picks.raw import RawPicks
-from fsip.formats.text.headings import unit_named
+from fsip.formats.picks.word_columns import SURVEY_LINE, TEXT_COLUMNS, WORD_COLUMNS, read_words
+from fsip.formats.text.headings import time_heading_of
 from fsip.formats.text.numerals import is_blank, is_number
-from fsip.formats.text.sheet import BLANKS, Row, Sheet, quoted
-from fsip.formats.text.table_header import Header, as_title, find_header, title_above
+from fsip.formats.text.sheet import BLANKS, UNSAVED_FORMULA, Row, Sheet, quoted
+from fsip.formats.text.table_header import Header, find_header, title_above
 
-_NOT_READ = ("degrees", "shot", "geophone")
-_TRUTHS = {"true": "1", "yes": "1", "false": "0", "no": "0"}
+_NOT_READ = ("degrees", "number", "tape")
 _SURVEY_LINE = re.compile(r"(survey|seismic)?(line|profile|transect|survey)(name|id|no|nr|num|number)?")
-_MOST_SURVEY_LINES = 10_000
 _EXPECTED = "the columns shot_x, x and time_ms (or time_s)"
 
 
@@ -27,36 +28,34 @@ def recognise(sheet: Sheet) -> bool:
     return header is not None and (_is_one_shot(header) or not _missing(header.names, need_times=False))
 
 
-def read(sheet: Sheet, options: Options) -> Survey:
+def read(sheet: Sheet, options: ReadOptions) -> Survey:
     header = find_header(sheet)
     assert header is not None
+    return read_under(sheet, header, options)
+
+
+def read_under(sheet: Sheet, header: Header, options: ReadOptions) -> Survey:
     notes: list[str] = []
     places = _places(sheet, header, notes)
-    if not _is_one_shot(header) and (missing := _missing(set(places), options.need_times)):
-        raise sheet.error(f"found no column for {' or '.join(missing)}, expected {_EXPECTED}", header.row)
-    labels: dict[str, int] = {name: places.pop(name) for name in ("title", "unit") if name in places}
-    rows = body_rows(sheet, header, notes)
-    if (at := _survey_line_column(header)) is not None:
-        rows = _of_one_survey_line(sheet, rows, header.row.cells[at], at)
-    texts: dict[str, str] = {}
-    rows = _with_words_as_numbers(rows, places) if places.keys() & {"valid", "spread"} else rows
-    columns = sheet.columns(_noting_labels(rows, labels, texts) if labels else rows, places)
-    units = {name: header.headings[index].unit for name, index in places.items()}
-    title = as_title(texts.get("title", "")) or title_above(sheet, header.row)
-    picks = RawPicks(sheet, columns, units.get("time"), error_unit=units.get("error"), title=title, notes=notes)
-    picks.unit = unit if (unit := unit_named(texts.get("unit", ""))) in UNITS else None
-    picks.convert_lengths(units)
+    one_shot = _is_one_shot(header) or options.columns is not None or options.shots is not None
+    if missing := _missing(set(places) | ({"shot"} if one_shot else set()), options.need_times):
+        advice = "" if options.columns else f"; {advice_on_columns(sheet)}"
+        message = f"found no column for {' or '.join(missing)}, expected {_EXPECTED} ({header.understood}){advice}"
+        raise sheet.misfit(message, header.row)
+    words: dict[str, dict[str, int]] = {name: {} for name in WORD_COLUMNS if name in places}
+    columns = sheet.columns(body_rows(sheet, header, notes), places, words=words)
     if not len(columns["line"]):
         raise sheet.error("found a header and no picks, expected a row for each pick below it", header.row)
-    _refuse_numbering(sheet, header, places, columns)
-    if _is_one_shot(header):
-        _place_one_shot(picks, header)
-    elif "offset" in columns:
-        _add_offsets(picks, header)
-    if "offset" in places:
-        places["x"] = places.pop("offset")
+    units = {name: header.headings[index].unit for name, index in places.items()}
+    picks = RawPicks(sheet, columns, units.get("time"), error_unit=units.get("error"), notes=notes)
+    picks.title, picks.first_line = title_above(sheet, header.row), header.row.line
+    shot_names = [time_heading_of(cell) for cell in words.get("shot_number", ()) if cell]
+    end_on = len(shot_names) == 2 and all(name and name.end for name in shot_names)
+    picks.hints = GeometryHints(may_be_offsets=has_distance(header), end_on=end_on)
+    read_words(picks, words, places, header.row.cell(places.get(SURVEY_LINE, 0)))
+    picks.convert_lengths(units, options)
     _require_positions(picks, places, options.need_times)
-    if len(picks.columns["line"]):
+    if len(columns["line"]):
         _place_y(picks)
     return picks.survey(options)
 
@@ -68,7 +67,8 @@ def body_rows(sheet: Sheet, header: Header, notes: list[str]) -> Iterator[Row]:
         if not row.cells[0][:1].isdigit():
             if row.is_comment or row.cells == header.row.cells:
                 continue
-            if not any(map(is_number, row.cells)) and not all(map(is_blank, row.cells)):
+            wordy = not any(map(is_number, row.cells)) and UNSAVED_FORMULA not in row.cells
+            if wordy and not all(map(is_blank, row.cells)):
                 if not _is_remark(sheet, row):
                     raise sheet.error("found a row of words, expected numbers, or the header as it is above", row)
                 remarks.append(row.line)
@@ -88,45 +88,6 @@ def _survey_line_column(header: Header) -> int | None:
     return next((at for at, word in enumerate(words) if _SURVEY_LINE.fullmatch(word)), None)
 
 
-def _of_one_survey_line(sheet: Sheet, rows: Iterator[Row], heading: str, at: int) -> Iterator[Row]:
-    """Two lines read as one give a section of neither. A column that only counts the rows names no lines."""
-    firsts: dict[str, Row] = {}
-    count = 0
-    for row in rows:
-        count += 1
-        if len(firsts) < _MOST_SURVEY_LINES and not is_blank(name := row.cell(at)):
-            firsts.setdefault(name.casefold(), row)
-        yield row
-    if 1 < len(firsts) < min(count / 2, _MOST_SURVEY_LINES):
-        first, second, *_ = firsts.values()
-        raise sheet.error(
-            f"found {len(firsts):,} survey lines under {quoted(heading)} ({quoted(first.cell(at))}, "
-            f"{quoted(second.cell(at))}{', ...' * (len(firsts) > 2)}), expected a file for each; "
-            "if they are spreads of one line, head the column 'spread'",
-            second,
-            at,
-        )
-
-
-def _noting_labels(rows: Iterator[Row], places: dict[str, int], texts: dict[str, str]) -> Iterator[Row]:
-    """Our own tables have the title and the unit in one row, which sorting may have moved."""
-    for row in rows:
-        if len(row.cells) > min(places.values()):
-            texts |= {name: row.cell(at) for name, at in places.items() if row.cell(at) and name not in texts}
-        yield row
-
-
-def _with_words_as_numbers(rows: Iterator[Row], places: dict[str, int]) -> Iterator[Row]:
-    """TRUE and FALSE under valid, and letters under spread, which keep their alphabetical order."""
-    for row in rows:
-        if "valid" in places and (word := row.cell(places["valid"]).lower()) in _TRUTHS:
-            row.cells[places["valid"]] = _TRUTHS[word]
-        name = row.cell(places["spread"]) if "spread" in places else ""
-        if re.fullmatch("[A-Za-z][A-Za-z0-9]{0,6}", name) and not is_blank(name):
-            row.cells[places["spread"]] = str(int(name, 36) + MOST_PICKS)
-        yield row
-
-
 def _is_remark(sheet: Sheet, row: Row) -> bool:
     """A second header in another order is no remark: the rows below it would be misread."""
     return len(Header.of(sheet, row).names) < 3 and sum(any(map(str.isdigit, cell)) for cell in row.cells) < 3
@@ -144,67 +105,60 @@ def _check_width(sheet: Sheet, row: Row, width: int) -> None:
 def _missing(names: set[str], need_times: bool) -> list[str]:
     if names >= set(MAP_COLUMNS):
         names = names | {"shot_x", "x"}
-    wanted = {"the shot's x": {"shot_x", "shot"}, "the geophone's x": {"x", "geophone", "offset"}}
+    wanted = {"the shot's x": set(SHOT_COLUMNS), "the geophone's x": set(GEOPHONE_COLUMNS)}
     wanted |= {"the time": {"time"}} if need_times else {}
     return [what for what, spellings in wanted.items() if not spellings & names]
 
 
-def _has_distance(header: Header) -> bool:
+def has_distance(header: Header) -> bool:
+    """Whether x is headed in a way that leaves open where it is measured from."""
     cells = [cell for heading, cell in zip(header.headings, header.row.cells, strict=True) if heading.name == "x"]
-    return bool(cells) and all("dist" in cell.lower() for cell in cells)
+    return bool(cells) and all(re.search("dist|jarak|entfernung|abstand", cell.lower()) for cell in cells)
 
 
 def _is_one_shot(header: Header) -> bool:
     """Distances and times with no word of a shot, as a class notes down one record."""
     timed = [heading.name for heading in header.headings].count("time") == 1
-    spaced = "x" not in header.names if "offset" in header.names else _has_distance(header)
-    plain = header.names <= {"x", "offset", "z", "time", "error", "layer", "number"}
-    return timed and spaced and plain and not any(character.isdigit() for character in "".join(header.row.cells))
-
-
-def _place_one_shot(picks: RawPicks, header: Header) -> None:
-    columns = picks.columns
-    x = columns.setdefault("x", columns.pop("offset", np.empty(0)))
-    if len(np.unique(x[~np.isnan(x)])) < np.count_nonzero(~np.isnan(x)):
-        message = f"found no column for the shot's x, and distances that repeat; expected {_EXPECTED}"
-        raise picks.sheet.error(message, header.row)
-    columns["shot_x"] = np.zeros(len(x))
-    picks.notes.append("there is no column for the shot's x, so the picks were taken as one shot's, at x = 0")
-
-
-def _add_offsets(picks: RawPicks, header: Header) -> None:
-    """Offsets place the geophones only if they have a sign, for a shot may be recorded on either side."""
-    _fill_shots_down(picks)
-    shot_x, offset = picks.columns["shot_x"], picks.columns.pop("offset")
-    if not (offset < 0).any() and len(np.unique(shot_x[~np.isnan(shot_x)])) > 1:
-        message = "found offsets that do not say on which side of the shot; expected a column x, or - before some"
-        raise picks.sheet.error(message, header.row)
-    picks.columns["x"] = np.round(shot_x + offset, 9)
-    picks.notes.append("the geophone's x was taken as the shot's x plus the offset")
+    others = (cell for cell, heading in zip(header.row.cells, header.headings, strict=True) if not heading.name)
+    plain = header.names <= {*GEOPHONE_COLUMNS, "z", "time", "error", "layer", "number", "valid", "phase"}
+    return timed and plain and bool(header.names & set(GEOPHONE_COLUMNS)) and not any(map(time_heading_of, others))
 
 
 def _places(sheet: Sheet, header: Header, notes: list[str]) -> dict[str, int]:
     """The index of each column that is used."""
-    places = {name: _column_for(name, sheet, header) for name in sorted(header.names - {"number"})}
-    if places.keys() & {"x", "geophone", "easting"}:
-        places.pop("offset", None)
-    if _has_distance(header) and not _is_one_shot(header):
-        notes.append(f"{quoted(header.row.cells[places['x']])} was taken as x along the line, not as the offset")
-    if not places.keys() >= set(MAP_COLUMNS):
-        places = {name: index for name, index in places.items() if name not in MAP_COLUMNS}
-        for alone, name in (("shot", "shot_x"), ("geophone", "x")):
-            if alone in places and name not in places:
-                places[name] = index = places[alone]
-                if not header.headings[index].unit:
-                    notes.append(f"the column {quoted(header.row.cells[index])} was taken as positions, not as labels")
-    if "degrees" in places and _missing(set(places), need_times=False):
+    names = header.names
+    mapped = names >= set(MAP_COLUMNS)
+    # Of the columns that may place a shot or a geophone, the most direct one counts.
+    geophone_columns = ("x", "geophone", "offset", "geophone_number")
+    if "offset" in names and "geophone" in names and not names & set(SHOT_COLUMNS):
+        geophone_columns = ("x", "offset", "geophone", "geophone_number")
+    for rivals in (SHOT_COLUMNS, geophone_columns):
+        names -= set([name for name in rivals if name in names or (mapped and name == rivals[0])][1:])
+    names -= {*_NOT_READ, *TEXT_COLUMNS, *(() if mapped else MAP_COLUMNS)}
+    places = {name: _column_for(name, sheet, header) for name in sorted(names)}
+    if "degrees" in header.names and _missing(names, need_times=False):
         message = "found latitude and longitude, expected distances, or map coordinates such as UTM"
-        raise sheet.error(message, header.row, places["degrees"])
-    places = {name: index for name, index in places.items() if name not in _NOT_READ}
+        raise sheet.error(message, header.row, [heading.name for heading in header.headings].index("degrees"))
+    for position, alone, number in (SHOT_COLUMNS, GEOPHONE_COLUMNS[:3]):
+        if alone in places and header.headings[places[alone]].unit:
+            places[position] = places.pop(alone)
+        elif alone in places and _holds_names(sheet, header, places[alone]):
+            places[number] = places.pop(alone)
+    cells = [cell.lower() for cell in header.row.cells]
+    if {"file", "channel"} <= set(cells) and "x" in places:
+        places |= {name: cells.index(name) for name in (*TEXT_COLUMNS, "channel") if name in cells}
+    if has_distance(header) and "x" in places and places.keys() & set(SHOT_COLUMNS):
+        notes.append(f"{quoted(header.row.cells[places['x']])} was taken as x along the line, if the times allow")
     notes += header.unused(places.values())
-    if "computed_ms" in header.row.cells and "z" not in places:
-        notes.append("a table saved by --csv has no elevations or shot depths; fsip picks FILE --out FILE2 keeps them")
-    return places
+    if "computed_ms" in cells and "z" not in places:
+        notes.append("a result's table has no elevations or shot depths; a pick file, as `fsip.check_picks` saves, has")
+    return places if (at := _survey_line_column(header)) is None else places | {SURVEY_LINE: at}
+
+
+def _holds_names(sheet: Sheet, header: Header, at: int) -> bool:
+    rows = (row for row in sheet.head if row.line > header.last_line and any(map(is_number, row.cells)))
+    cells = [row.cell(at) for row in rows if not is_blank(row.cell(at))]
+    return bool(cells) and all(cell[0].isalpha() for cell in cells)
 
 
 def _column_for(name: str, sheet: Sheet, header: Header) -> int:
@@ -216,26 +170,20 @@ def _column_for(name: str, sheet: Sheet, header: Header) -> int:
         if heading.name == name
     }
     first, *rivals = (at for at, rank in ranks.items() if rank == max(ranks.values()))
-    if rivals and name not in _NOT_READ:
+    if rivals and name not in ("phase", "component"):
         both = f"{quoted(header.row.cells[first])} and {quoted(header.row.cells[rivals[0]])}"
-        raise sheet.error(f"found two columns for {name}, {both}; expected one", header.row, rivals[0])
+        raise sheet.error(
+            f"found two columns for {name}, {both}; expected one, or `columns` to say which", header.row, rivals[0]
+        )
     return first
-
-
-def _refuse_numbering(sheet: Sheet, header: Header, places: dict[str, int], columns: dict[str, Floats]) -> None:
-    """A column headed only "shot" or "geophone" that runs 1, 2, 3 counts them, and does not place them."""
-    for name in sorted({"shot_x", "x"} & places.keys()):
-        heading, values = header.headings[places[name]], np.unique(columns[name][~np.isnan(columns[name])])
-        if heading.name != name and not heading.unit and np.array_equal(values, np.arange(len(values)) + 1):
-            message = f"found {heading.name}s numbered from 1, expected their positions in a column named {name}"
-            raise sheet.error(message, header.row, places[name])
 
 
 def _require_positions(picks: RawPicks, places: dict[str, int], need_times: bool) -> None:
     columns = picks.columns
-    if "shot_x" in columns:
-        _fill_shots_down(picks)
-    needed = ("shot_x", "x") if {"shot_x", "x"} <= columns.keys() else MAP_COLUMNS
+    for name in columns.keys() & set(SHOT_COLUMNS):
+        _fill_shots_down(picks, name)
+    given = tuple(name for name in (*SHOT_COLUMNS, *GEOPHONE_COLUMNS) if name in columns)
+    needed = MAP_COLUMNS if len(given) < 2 and MAP_COLUMNS[0] in columns else given
     timed = ~np.isnan(columns["time"]) if "time" in columns else np.zeros(len(columns["line"]), dtype=bool)
     placed = ~np.isnan([columns[name] for name in needed])
     for name, known in zip(needed, placed, strict=True):
@@ -246,17 +194,17 @@ def _require_positions(picks: RawPicks, places: dict[str, int], need_times: bool
         columns.pop("x", None)
     if not (kept := np.logical_and.reduce(placed)).all():
         picks.notes.append(f"no position and no time on {picks.where(~kept)}")
-        picks.columns = {name: values[kept] for name, values in columns.items()}
+        picks.keep(kept)
 
 
-def _fill_shots_down(picks: RawPicks) -> None:
+def _fill_shots_down(picks: RawPicks, shot: str) -> None:
     """A shot may be named on its first row only, as merged cells leave it."""
-    given = ~np.isnan(picks.columns["shot_x"])
-    if given.mean() > 0.5 or not given[0] or (np.diff(picks.columns["shot_x"][given]) == 0).any():
+    given = ~np.isnan(picks.columns[shot])
+    if given.mean() > 0.5 or not given[0] or (np.diff(picks.columns[shot][given]) == 0).any():
         return
     first_row = np.flatnonzero(given)[np.cumsum(given) - 1]
     for name, values in picks.columns.items():
-        if name.startswith("shot_"):
+        if name.startswith("shot"):
             picks.columns[name] = np.where(np.isnan(values), values[first_row], values)
     picks.notes.append(f"the shot is blank on {picks.where(~given)}, and was taken from the row above")
 
@@ -276,6 +224,8 @@ def _place_y(picks: RawPicks) -> None:
         picks.notes.append("y was taken as the elevation, as there is no z; for a map, name it northing and x easting")
     elif runs_along_x(x, y):
         columns |= given
+    elif "shot_x" not in columns:
+        raise picks.sheet.misfit("found map coordinates for the geophones, expected the shots' too", picks.first_line)
     else:
         pairs = (columns.pop("x"), given["y"], columns.pop("shot_x"), given.get("shot_y", np.full(len(x), np.nan)))
         if (blank := np.isnan(pairs).any(axis=0)).any():

@@ -23,26 +23,31 @@ def choose_time_unit(
 
     The file may have `stated` one, the user `asked` for one, and the format may have a `usual` one.
     """
-    if stated and asked and stated != asked:
-        raise InputError(f"found times headed as {_NAMES[stated]}, but --time-unit {asked}; expected them to agree")
     timed = (times > 1e-12) & (distance > 0)
-    if not timed.any():
-        return stated or asked or usual or "ms", []
     ratios = np.sort(distance[timed] / times[timed])
-    speeds = {unit: float(ratios[len(ratios) // 2]) * 1000 / scale for unit, scale in MILLISECONDS.items()}
-    said = {unit: f"{speed:,.{0 if speed >= 100 else 2}f} {length_unit}/s" for unit, speed in speeds.items()}
-    likely = next((unit for unit in ("s", "ms") if _SLOWEST <= speeds[unit] <= _FASTEST), None)
-
+    speeds = {
+        unit: float(ratios[len(ratios) // 2]) * 1000 / scale for unit, scale in MILLISECONDS.items() if len(ratios)
+    }
+    seismic = [unit for unit, speed in speeds.items() if _SLOWEST <= speed <= _FASTEST]
+    if stated and asked and stated != asked:
+        if asked not in seismic:
+            raise InputError(
+                f"found times headed as {_NAMES[stated]}, but `time_unit='{asked}'`; expected them to agree"
+            )
+        return asked, [f"the times are headed as {_NAMES[stated]}, and were taken as {_NAMES[asked]} as asked"]
+    likely = next((unit for unit in ("s", "ms") if unit in seismic), None)
     if unit := stated or asked or (usual if likely in (None, usual) else None):
-        doubt = f"in {_NAMES[unit]}, the times give a typical velocity of {said[unit]}; check the units"
-        return unit, [] if likely == unit or _SLOWEST <= speeds[unit] <= _FASTEST else [doubt]
+        return unit, []
+    if not speeds:
+        return "ms", []
+    said = {unit: f"{speed:,.{0 if speed >= 100 else 2}f} {length_unit}/s" for unit, speed in speeds.items()}
     if likely is None:
         raise InputError(
-            f"found times with no unit, which give a typical velocity of {said['s']} as seconds and {said['ms']} as "
-            "milliseconds; expected --time-unit s or --time-unit ms"
+            f"found times with no unit, which give a typical velocity of {said['s']} as seconds, {said['ms']} as "
+            f"milliseconds and {said['us']} as microseconds; expected `time_unit` to say s, ms or us"
         )
     other = "ms" if likely == "s" else "s"
     return likely, [
         f"times were taken as {_NAMES[likely]}, which gives a typical velocity of {said[likely]}, against "
-        f"{said[other]} for {_NAMES[other]}; --time-unit overrides this"
+        f"{said[other]} for {_NAMES[other]}; `time_unit` overrides this"
     ]

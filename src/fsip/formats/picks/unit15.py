@@ -6,15 +6,16 @@ says nothing of the geometry, so it cannot be recognised, and is read only on re
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import dropwhile
 from typing import NamedTuple
 
 import numpy as np
 
-from fsip.core.arrays import Floats
+from fsip.core.arrays import LARGEST_VALUE, Floats, as_floats, require_whole
 from fsip.core.errors import InputError
 from fsip.core.survey import MOST_PICKS, Survey
-from fsip.formats.picks.options import Options
+from fsip.formats.picks.options import ReadOptions
 from fsip.formats.picks.raw import RawPicks
 from fsip.formats.text.sheet import Row, Sheet
 
@@ -22,11 +23,25 @@ TIMES_FILE = "fort.15"
 TABLE_FILES = {"h1x": "fort.22", "h2x": "fort.21", "h3x": "fort.20"}
 
 
-class Layout(NamedTuple):
+class RollAlong(NamedTuple):
+    """A line on which the shot and the whole spread move up one station at a time."""
+
     shots: int
     channels: int
     spacing: float
     first_station: float = 0.0
+
+    @classmethod
+    def checked(
+        cls, shots: int | None, channels: int | None, spacing: float | None, first_station: float | None
+    ) -> "RollAlong":
+        if shots is None or channels is None or spacing is None:
+            raise InputError("found part of a unit 15 file's layout, expected `shot_count`, `channels` and `spacing`")
+        first = as_floats(first_station or 0, "first_station")
+        if first.ndim or not abs(first) <= LARGEST_VALUE:
+            raise InputError(f"first_station: found {first_station!r}, expected a number")
+        counts = require_whole(shots, "shot_count", 1, MOST_PICKS), require_whole(channels, "channels", 1, MOST_PICKS)
+        return cls(*counts, spacing, float(first))
 
     def count_times(self) -> int:
         count = self.shots * (self.channels + 1)
@@ -43,7 +58,7 @@ def recognise(sheet: Sheet) -> bool:
     return len(rows) > 3 and all(len(row.cells) == 1 and row.is_numeric for row in rows)
 
 
-def read(sheet: Sheet, options: Options, layout: Layout) -> Survey:
+def read(sheet: Sheet, options: ReadOptions, layout: RollAlong) -> Survey:
     count = layout.count_times()
     rows = _below_title(sheet.rows())
     for row in rows:
@@ -66,7 +81,9 @@ def read(sheet: Sheet, options: Options, layout: Layout) -> Survey:
     columns["shot_x"], columns["x"] = (
         np.round(layout.first_station + layout.spacing * at, 9) for at in (shot, shot + offset)
     )
-    return RawPicks(sheet, columns, usual_time_unit="s", unit=options.unit or "ft", notes=notes).survey(options)
+    return RawPicks(sheet, columns, usual_time_unit="s", unit=options.unit or "ft", notes=notes).survey(
+        replace(options, spacing=None)
+    )
 
 
 def render_times(seconds: Iterable[float]) -> str:
@@ -87,7 +104,7 @@ def _below_title(rows: Iterable[Row]) -> list[Row]:
     return list(dropwhile(lambda row: re.search(r"(?i)(?!nan\b)\b[^\W\d]{3}", " ".join(row.cells)), uncommented))
 
 
-def _check_shot_starts(sheet: Sheet, columns: Mapping[str, Floats], layout: Layout) -> None:
+def _check_shot_starts(sheet: Sheet, columns: Mapping[str, Floats], layout: RollAlong) -> None:
     """Times start afresh with each shot, so a wrong number of channels, or a lost line, shows."""
     times = np.nan_to_num(columns["time"][: layout.count_times()]).reshape(layout.shots, -1)
     earliest = np.where(times[:, 1:] > 0, times[:, 1:], np.inf).min(axis=1)

@@ -3,36 +3,43 @@
 from fsip.core.errors import InputError, counted
 from fsip.core.survey import Survey
 from fsip.formats.deck import read as deck
-from fsip.formats.picks import table
-from fsip.formats.picks.options import Options
-from fsip.formats.text.sheet import BLANKS, Sheet
+from fsip.formats.picks import table, unit15
+from fsip.formats.picks.named_columns import advice_on_columns, sample_of
+from fsip.formats.picks.options import ReadOptions
+from fsip.formats.text.sheet import BLANKS, UNSAVED_FORMULA, Sheet
 from fsip.formats.text.table_header import find_header
 
-_EXPECTED = "a card deck, a table with the columns shot_x, x and time_ms, or an sgt, vs or PyRefra pick file"
-_HEADINGS = "shot_x, x and time_ms, or x and then a column for each shot, headed as in 'shot at 12.5'"
+_EXPECTED = "a card deck, a table of picks, or a pick file of pyGIMLi, Geometrics, Refrapy, PyRefra, ReflexW or rayinvr"
 
 
 def recognise(sheet: Sheet) -> bool:
     return True
 
 
-def read(sheet: Sheet, options: Options) -> Survey:
+def read(sheet: Sheet, options: ReadOptions) -> Survey:
     first = sheet.head[0] if sheet.head else None
     if first is None:
         raise InputError("the file is empty but for its separators")
     if markup := {"{": "JSON, such as a model or a result", "<": "HTML or XML"}.get(first.cells[0][:1]):
         raise InputError(f"found {markup}, expected {_EXPECTED}")
+    for row in (row for row in sheet.head if UNSAVED_FORMULA in row.cells):
+        sheet.number(row, row.cells.index(UNSAVED_FORMULA), "value")
     header = find_header(sheet)
     has_header = header is not None and len(header.names) > 1
     if deck.resembles(sheet) and not (has_header and sheet.delimiter != BLANKS):
         return deck.read(sheet, options)
     if has_header:
         return table.read(sheet, options)
-    if len(widths := {len(row.cells) for row in sheet.numeric_head}) == 1:
-        (width,) = widths
-        found = f"{counted(width, 'column')} of numbers"
-        above = [row for row in sheet.head if row.line < sheet.numeric_head[0].line]
-        if above and len(above[-1].cells) == width > 1:
-            raise sheet.error(f"found {found} under headings that fsip does not know, expected {_HEADINGS}", above[-1])
-        raise sheet.error(f"found {found} with no header that names them, expected {_EXPECTED}", first)
-    raise sheet.error(f"found no format that fsip knows, expected {_EXPECTED}", first)
+    if unit15.recognise(sheet):
+        expected = "`shot_count`, `channels` and `spacing` with it, as for `fsip.crp`"
+        raise InputError(f"found one number a line, as on unit 15; expected {expected}")
+    sample = sample_of(sheet)
+    if not sample.size or sample.shape[1] <= 0.6 * len(sheet.numeric_head):
+        raise sheet.misfit(f"found no format that fsip knows, expected {_EXPECTED}; `columns` reads any table", first)
+    found, first = f"{counted(len(sample), 'column')} of numbers", sheet.numeric_head[0]
+    above = [row for row in sheet.head if row.line < first.line]
+    if above and len(above[-1].cells) == len(sample) > 1:
+        found, first = f"{found} under headings that fsip does not know", above[-1]
+    else:
+        found += " with no header that names them"
+    raise sheet.misfit(f"found {found}, expected such as shot_x, x and time_ms; {advice_on_columns(sheet)}", first)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fsip.core.arrays import LARGEST_VALUE, Floats, Ints
 from fsip.core.survey import Survey
-from fsip.formats.picks.options import Options
+from fsip.formats.picks.options import ReadOptions
 from fsip.formats.picks.raw import RawPicks
 from fsip.formats.text.headings import METRES, heading_of, unit_named
 from fsip.formats.text.numerals import is_number, typed_number
@@ -38,14 +38,14 @@ def recognise(sheet: Sheet) -> bool:
     return heading_of(header.cells[label]).name in ("shot", "shot_x") and not labels & {"x", "geophone"}
 
 
-def read(sheet: Sheet, options: Options) -> Survey:
+def read(sheet: Sheet, options: ReadOptions) -> Survey:
     found = _find_header(sheet)
     assert found is not None
     header, label = found
     stations = _stations(sheet, header, label)
     parts: list[Floats] = [np.empty((4, 0))]
     shots: dict[float, int] = {}
-    elevations, notes = None, []
+    elevations, elevation_unit, notes = None, None, []
     for row in sheet.rows(header.line):
         if row.is_comment or row.cells == header.cells:
             continue
@@ -53,6 +53,7 @@ def read(sheet: Sheet, options: Options) -> Survey:
             notes.append(f"text without numbers was passed over on line {row.line}")
         elif heading_of(row.cell(label)).name == "z" and elevations is None:
             elevations = _cells(sheet, row, label, len(stations), "elevation")
+            elevation_unit = heading_of(row.cell(label)).unit
         else:
             shot = sheet.number(row, label, "the shot's station", required=True)
             if shots.setdefault(shot, row.line) != row.line:
@@ -70,7 +71,7 @@ def read(sheet: Sheet, options: Options) -> Survey:
     picks = RawPicks(sheet, columns, usual_time_unit="s", title=title_above(sheet, header), notes=notes[:3])
     picks.time_unit = next((unit for unit in units if unit and unit not in METRES), None)
     length_unit = next((unit for unit in units if unit in METRES), None)
-    picks.convert_lengths(dict.fromkeys(("x", "shot_x", "z"), length_unit))
+    picks.convert_lengths({"x": length_unit, "shot_x": length_unit, "z": elevation_unit or length_unit}, options)
     return picks.survey(options)
 
 

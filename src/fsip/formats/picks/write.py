@@ -7,15 +7,17 @@ from itertools import chain
 
 import numpy as np
 
-from fsip.core.arrays import Floats
-from fsip.core.errors import InputError, printable
+from fsip.core.arrays import Floats, Ints
+from fsip.core.errors import InputError, counted, printable
 from fsip.core.groups import group_index
 from fsip.core.survey import UNASSIGNED, UNUSED, Survey
+from fsip.formats.picks.companions import RECORD_COLUMNS
 from fsip.formats.picks.map_line import MAP_COLUMNS
 from fsip.formats.results.result_table import as_text
 from fsip.formats.text.numerals import shortest
 
 _SECONDS_DECIMALS = 13
+_SAME_POSITION = 1e-3
 
 
 def table_text(survey: Survey, delimiter: str) -> tuple[str, list[str]]:
@@ -36,14 +38,16 @@ def table_workbook(survey: Survey) -> tuple[bytes, list[str]]:
 
 
 def sgt_text(survey: Survey) -> tuple[str, list[str]]:
+    losses = _losses(survey, "an sgt file")
+    survey = _as_pygimli_needs(survey, losses)
     x, z = np.concatenate([survey.shot_x, survey.x]), np.concatenate([survey.shot_z, survey.z])
-    index = group_index(x, z)
+    index = _position_index(x, z)
     first = np.unique(index, return_index=True)[1]
     columns = dict(zip("sg", np.split(index.astype(np.float64) + 1, 2), strict=True))
     if not np.isnan(survey.time_ms).all():
         columns["t"] = np.round(survey.time_ms / 1000, _SECONDS_DECIMALS)
     if not np.isnan(survey.error_ms).all():
-        columns["err"] = np.nan_to_num(np.round(survey.error_ms / 1000, _SECONDS_DECIMALS))
+        columns["err"] = np.round(survey.error_ms / 1000, _SECONDS_DECIMALS)
     if (survey.layer == UNUSED).any():
         columns["valid"] = (survey.layer != UNUSED).astype(np.float64)
     ours = _optional_columns(survey)
@@ -56,10 +60,35 @@ def sgt_text(survey: Survey) -> tuple[str, list[str]]:
     # After a count of no topography points, where other programs have stopped reading.
     if labels := _labels(survey):
         lines += ["0", *(f"# {name}: {text}" for name, text in labels.items())]
-    losses = _losses(survey, "an sgt file")
     if ours:
         losses.append(f"sgt has no standard column for {', '.join(ours)}; fsip reads them back, other programs do not")
+    if survey.shot_depth.any() or survey.y.any() or survey.shot_y.any():
+        losses.append("pyGIMLi will take every shot and geophone to be on the ground and on the line")
     return "\n".join(lines) + "\n", losses
+
+
+def _as_pygimli_needs(survey: Survey, losses: list[str]) -> Survey:
+    """pyGIMLi inverts every row, valid or not, and stops at a time, a distance or an error of 0."""
+    kept = survey.usable & ((survey.x != survey.shot_x) | (survey.z != survey.shot_z))
+    if kept.any() and not kept.all():
+        losses.append(
+            f"left out {(~kept).sum():,} of {len(survey):,} picks, which pyGIMLi would use or stop at: those of layer "
+            "0, with no time above 0, or at their shot; a table keeps them"
+        )
+        survey = survey.select(kept)
+    if (unknown := np.isnan(survey.error_ms)).any() and not unknown.all():
+        usual = float(np.nanmedian(survey.error_ms))
+        losses.append(f"{counted(int(unknown.sum()), 'pick')} with no error got the others' median, {usual:.3g} ms")
+        survey = survey.replace(error_ms=np.where(unknown, usual, survey.error_ms))
+    return survey
+
+
+def _position_index(x: Floats, z: Floats) -> Ints:
+    """pyGIMLi merges positions within a millimetre, and then miscounts all that follow."""
+    exact = group_index(x, z)
+    first = np.unique(exact, return_index=True)[1]
+    apart = np.hypot(np.diff(x[first]), np.diff(z[first])) >= _SAME_POSITION
+    return np.append(0, np.cumsum(apart))[exact]
 
 
 def _sgt_rows(columns: list[Floats]) -> Iterator[str]:
@@ -76,8 +105,10 @@ def _table_rows(survey: Survey) -> Iterator[tuple[str | float, ...]]:
     columns |= _optional_columns(survey)
     labels = _labels(survey)
     cells = [values.tolist() for values in columns.values()]
+    traced = {name: survey.extras[name].tolist() for name in RECORD_COLUMNS if name in survey.extras}
+    cells += [[as_text(cell) if isinstance(cell, str) else cell for cell in values] for values in traced.values()]
     cells += [[as_text(text)] + [""] * (len(survey) - 1) for text in labels.values()]
-    return chain([(*columns, *labels)], zip(*cells, strict=True))
+    return chain([(*columns, *traced, *labels)], zip(*cells, strict=True))
 
 
 def _optional_columns(survey: Survey) -> dict[str, Floats]:
@@ -97,7 +128,8 @@ def _labels(survey: Survey) -> dict[str, str]:
 
 
 def _losses(survey: Survey, target: str) -> list[str]:
-    lost = [f"the column {name}" for name in survey.extras if name not in MAP_COLUMNS or not _is_mapped(survey)]
+    known = (*RECORD_COLUMNS, *(MAP_COLUMNS if _is_mapped(survey) else ()))
+    lost = [f"the column {name}" for name in survey.extras if name not in known]
     places = group_index(survey.spread, survey.shot_x, survey.shot_y, survey.shot_z, survey.shot_depth)
     if group_index(places, survey.shot).max() > places.max():
         lost.append("the difference between shots fired at one place")

@@ -13,11 +13,13 @@ from fsip.core.errors import InputError
 from fsip.formats.text.decoding import read_text
 
 VERSION = 2  # the latest, of the model file and the result file
+DEEPEST = 50  # fsip's own files nest six deep
 
 
 def read_json(path: str | PathLike[str], expected: str) -> dict[str, Any]:
     """The object that the file holds. `expected` names it, for messages."""
     text = read_text(path)
+    too_deep = InputError(f"found JSON nested too deeply, expected at most {DEEPEST} levels in {expected}", str(path))
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -26,8 +28,12 @@ def read_json(path: str | PathLike[str], expected: str) -> dict[str, Any]:
         raise InputError(message, str(path), error.lineno, (error.colno, error.colno), line) from None
     except InputError as error:
         raise error.within(str(path)) from None
-    except (RecursionError, ValueError):
-        raise InputError(f"found JSON nested too deeply or a number too long, expected {expected}", str(path)) from None
+    except RecursionError:
+        raise too_deep from None
+    except ValueError:
+        raise InputError(f"found a number too long, expected {expected}", str(path)) from None
+    if _is_too_deep(document):
+        raise too_deep
     if not isinstance(document, dict):
         raise InputError(f"found {shown(document)}, expected {expected}", str(path))
     return document
@@ -74,7 +80,7 @@ def plain(value: Any) -> Any:
         return plain(value.item())
     if isinstance(value, float):
         return value if math.isfinite(value) else None
-    if isinstance(value, Rows):
+    if isinstance(value, PlainRows):
         return value
     if isinstance(value, Mapping):
         return {str(key): plain(member) for key, member in value.items()}
@@ -83,12 +89,21 @@ def plain(value: Any) -> Any:
     return value
 
 
-class Rows(list[dict[str, Any]]):
+class PlainRows(list[dict[str, Any]]):
     """Columns turned into one object a row. They are plain already, which spares a second pass."""
 
     def __init__(self, columns: Mapping[str, Any]) -> None:
         cells = [plain(column) for column in columns.values()]
         super().__init__(dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True))
+
+
+def _is_too_deep(document: Any) -> bool:
+    level = [document]
+    for _ in range(DEEPEST + 1):
+        if not (level := [each for each in level if type(each) in (list, dict)]):
+            return False
+        level = [member for each in level for member in (each.values() if type(each) is dict else each)]
+    return True
 
 
 def _spread_over_lines(value: Any) -> str:

@@ -12,7 +12,7 @@ from fsip.core.errors import InputError
 from fsip.core.result import Picks, Result, Stations
 from fsip.core.result import columns_of as columns_of
 from fsip.core.survey import MOST_LAYERS, UNITS
-from fsip.formats.results.json_text import Rows, check_version, read_json, shown, to_json
+from fsip.formats.results.json_text import PlainRows, check_version, read_json, shown, to_json
 from fsip.formats.results.model_file import model_from_json, model_to_json, version_for
 
 FORMAT = "fsip-result"
@@ -29,9 +29,9 @@ def result_to_json(result: Result) -> str:
         "source": result.source or None,
         "rms_ms": result.rms_ms,
         "warnings": result.warnings,
-        "stations": result.stations and Rows(columns_of(result.stations)),
-        "shots": Rows(dict(result.shots)) if result.shots else None,
-        "picks": result.picks and Rows(columns_of(result.picks)),
+        "stations": result.stations and PlainRows(columns_of(result.stations)),
+        "shots": PlainRows(dict(result.shots)) if result.shots else None,
+        "picks": result.picks and PlainRows(columns_of(result.picks)),
         "model": result.model and model_to_json(result.model),
         "stages": result.stages or None,
         "tables": result.tables or None,

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from os import PathLike, fstat
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, Any, NamedTuple
 
 from fsip.core.errors import InputError
 
@@ -14,6 +14,8 @@ MOST_LINES = 12_000_000
 LONGEST_LINE = 1_000_000
 ZIP_MARK = b"PK\x03\x04"
 FALLBACK_CODE_PAGE = "Windows-1252"
+
+Readable = str | PathLike[str] | IO[Any]
 
 _SAMPLE = 8192
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
@@ -28,7 +30,7 @@ _NOT_TEXT = {
     ZIP_MARK: "a zip archive or a workbook",
     b"\x1f\x8b": "a gzip archive (unpack it first)",
     b"\xd0\xcf\x11\xe0": "an old-style or password-protected Office file (save it as xlsx or CSV)",
-    b"\x55\x3a\x01\x00": "a SEG-2 seismic record (pick its first arrivals first)",
+    b"\x55\x3a\x01\x00": "a SEG-2 shot record (pick it with `fsip.autopick`)",
     b"%PDF-": "a PDF document",
     b"\x89PNG": "a PNG image",
     b"{\\rtf": "rich text (save it as plain text)",
@@ -51,7 +53,29 @@ def read_text(path: str | PathLike[str]) -> str:
     return decode(read_bytes(path), str(path)).text
 
 
-def read_bytes(path: str | PathLike[str]) -> bytes:
+def name_of(file: Readable) -> str:
+    """For messages. An open file need not have one."""
+    name = file if isinstance(file, str | PathLike) else getattr(file, "name", "")
+    return str(name) if isinstance(name, str | PathLike) else ""
+
+
+def _read_open(file: IO[Any]) -> bytes:
+    if not hasattr(file, "read"):
+        raise InputError(f"found {type(file).__name__}, expected a file's name or an open file")
+    try:
+        content = file.read(MOST_BYTES + 1)
+    except UnicodeError:
+        raise InputError("cannot be decoded as it was opened; open it with 'rb'", name_of(file)) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {error}", name_of(file)) from None
+    if len(content) > MOST_BYTES:
+        raise InputError(f"found more than {MOST_BYTES:,} bytes, expected at most that many", name_of(file))
+    return content.encode(errors="replace") if isinstance(content, str) else bytes(content)
+
+
+def read_bytes(path: Readable) -> bytes:
+    if not isinstance(path, str | PathLike):
+        return _read_open(path)
     try:
         with Path(path).open("rb") as file:
             size = fstat(file.fileno()).st_size

@@ -5,6 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 METRES = {"m": 1.0, "ft": 0.3048, "km": 1000.0, "cm": 0.01, "mm": 0.001}
+PERCENT = "%"
 
 
 def _synonyms(**spellings: str) -> dict[str, str]:
@@ -18,16 +19,20 @@ _UNITS = _synonyms(
     cm="cm",
     mm="mm",
     s="s sec secs second seconds",
-    ms="ms msec msecs millisec millisecond milliseconds millis",
+    ms="ms msec msecs millisec millisecond milliseconds millis milisec mili",
     us="us usec microsecond microseconds",
 )
 _OWNERS = _synonyms(
-    shot="shot shots shotpoint source src sou sp s",
-    geophone="geophone geophones receiver rec recv rcv geo geoph phone group station sta stn sensor detector g r",
+    shot="shot shots shotpoint source src sou sp s hammer ffid record direction",
+    geophone="geophone geophones receiver rec recv rcv geo geoph phone group station sta stn sensor detector g r "
+    "channel chan ch trace geofono geofone geofon",
 )
+# Alone, these count shots or geophones and never place them.
+_COUNTERS = frozenset(["s", "g", "r", "ffid", "record", "direction", "channel", "chan", "ch", "trace"])
 _QUANTITIES = _synonyms(
-    x="x position pos distance dist location loc chainage",
+    x="x position pos distance dist location loc chainage distancia distanza jarak entfernung abstand",
     offset="offset",
+    tape="tape taped",
     y="y",
     offline="offline crossline",
     z="z elevation elev height altitude alt topography topo",
@@ -35,28 +40,41 @@ _QUANTITIES = _synonyms(
     easting="easting east e",
     northing="northing north",
     degrees="latitude lat longitude lon long",
-    time="time times t tt traveltime traveltimes ttime arrival arrivals pick picks fb fbt firstbreak break tobs",
+    time="time times t tt traveltime traveltimes ttime arrival arrivals pick picks fb fbt firstbreak break tobs "
+    "tiempo tempo temps zeit laufzeit waktu",
     error="error err std stdev sd sigma uncertainty unc",
     layer="layer layers refractor",
     spread="spread",
     valid="valid",
     title="title",
     unit="unit units",
-    number="number no nr num id index",
+    phase="phase type mode",
+    component="component comp",
+    file="file filename",
+    status="status",
+    number="number no nr num id index name",
+)
+# A class heads its columns of times by the shot's end of the line, or by the wave.
+_KINDS = _synonyms(
+    forward="forward fwd normal downdip",
+    reverse="reverse reversed rev backward inverse return updip",
+    direct="direct",
+    refracted="refracted refraction head headwave",
 )
 _FILLERS = _synonyms(
-    of_times="first travel observed obs picked",
+    of_times="first travel observed obs picked p wave",
     of_places="point ground surface coord coordinate utm along line profile horizontal asl amsl msl",
-    of_grammar="of the in at from",
+    of_grammar="of the in at from to",
 )
-_WORDS = _UNITS.keys() | _OWNERS.keys() | _QUANTITIES.keys() | _FILLERS.keys()
+_WORDS = {*_UNITS, *_OWNERS, *_QUANTITIES, *_KINDS, *_FILLERS}
 # In "time error" and "layer number", one word only qualifies the other.
-_NARROWER = {"error": "time", "layer": "number", "spread": "number", "offline": "x", "offset": "x"}
+_NARROWER = {"error": "time", "offline": "x", "offset": "x", "tape": "x"}
+_NARROWER |= dict.fromkeys(("layer", "spread", "file", "phase", "component"), "number")
 _LONGEST_HEADING = 60
 
 
 class Heading(NamedTuple):
-    """`name` is a `RawPicks` column, "shot" or "geophone" alone, or empty for a heading that is not understood."""
+    """`name` is a `RawPicks` column, or empty for a heading that is not understood."""
 
     name: str
     unit: str | None = None
@@ -67,32 +85,61 @@ def unit_named(text: str) -> str | None:
     return _UNITS.get(_folded(text).lower().strip("()[]. "))
 
 
-def may_name_a_shot(text: str) -> bool:
-    """Whether the words around a heading's number fit a column of times, as in "shot at 12 m" but not "depth_1"."""
+class TimeHeading(NamedTuple):
+    """What the heading of one of several columns of times says, apart from its number."""
+
+    end: str  # forward, reverse or nothing
+    wave: str  # direct, refracted or nothing
+
+
+def time_heading_of(text: str) -> TimeHeading | None:
+    """For a heading that fits a column of times, as "shot at 12 m", "Shot A" and "Reverse" do, and not "depth_1"."""
     if len(text) > _LONGEST_HEADING:
-        return False
+        return None
     meanings = _QUANTITIES | _OWNERS
     words = _words(re.sub(r"\d+", " ", text))
-    known = [meanings[word] for word in words if word in meanings and len(word) > 1]
+    known = {meanings[word] for word in words if word in meanings and len(word) > 1}
     strange = [word for word in words if word not in _WORDS and len(word) > 1]
-    return set(known) <= {"shot", "time", "x"} and (bool(known) or not strange)
+    kinds = [_KINDS[word] for word in words if word in _KINDS]
+    if re.search(r"\d", text):
+        fits = known <= {"shot", "time", "x", "number", "layer" if kinds else ""} and (known or kinds or not strange)
+    else:
+        lettered = bool(
+            re.search(r"(?i)^(t|tt|sp|shot|source|time|travel ?time)?[ _-]*[a-d]{1,2}\b(?<![a-z]{4})", text)
+        )
+        lettered |= "shot" in known and bool(re.search(r"(?i)\b([a-z]|left|right|mid\w*|cent\w+|end)\b(?![)\]])", text))
+        lettered = lettered and known <= {"shot", "time"} and not any(_UNITS.get(word) in METRES for word in words)
+        fits = heading_of(text).name == "time" or (lettered and not heading_of(text).name)
+    if not fits:
+        return None
+    end, wave = (next((kind for kind in kinds if kind in pair), "") for pair in ("forward reverse", "direct refracted"))
+    return TimeHeading(end, wave)
 
 
 def heading_of(text: str) -> Heading:
-    words = [word for word in _words(text) if word not in _FILLERS] if len(text) <= _LONGEST_HEADING else []
+    every = _words(text) if len(text) <= _LONGEST_HEADING else []
+    words = [word for word in every if word not in _FILLERS and word not in _KINDS]
     # A last "s" is the source in x_s, and seconds in t_s.
-    timed = any(_QUANTITIES.get(word) in ("time", "error") for word in words)
-    unit = _UNITS[words.pop()] if len(words) > 1 and words[-1] in _UNITS and (timed or words[-1] != "s") else None
+    timed = any(_QUANTITIES.get(word) in ("time", "error") or word in _KINDS for word in every)
+    has_unit = words and len(words) + timed > 1 and words[-1] in _UNITS and (timed or words[-1] != "s")
+    unit = _UNITS[words.pop()] if has_unit else None
     if not all(word in _OWNERS or word in _QUANTITIES for word in words):
         return Heading("")
     owners = {_OWNERS[word] for word in words if word in _OWNERS}
     quantities = {_QUANTITIES[word] for word in words if word in _QUANTITIES}
-    name = _column_name(owners, quantities) if len(owners) < 2 else ""
-    if name in ("shot", "geophone") and len(words[0]) == 1:
-        return Heading("")  # s and g count through a list of positions that a table does not have
+    if not quantities and owners <= {"shot"} and _KINDS.keys() & set(every):
+        return Heading("x" if unit in METRES else "time", unit)
+    # "Distance from shot" and "shot-geophone distance" are no shot's x.
+    between = "shot" in owners and (len(owners) > 1 or {"from", "to"} & set(every))
+    if between and quantities <= {"x", "offset"} and quantities:
+        name = "offset"
+    elif len(owners) == 1 and (quantities == {"number"} or (not quantities and words[0] in _COUNTERS and not unit)):
+        name = f"{next(iter(owners))}_number"
+    else:
+        name = _column_name(owners, quantities) if len(owners) < 2 else ""
     if unit and (unit in METRES) == (name in ("time", "error")):
         return Heading("")
-    return Heading(name, unit)
+    return Heading(name, PERCENT if name == "error" and "%" in text[1:] else unit)
 
 
 def _column_name(owners: set[str], quantities: set[str]) -> str:
@@ -113,7 +160,10 @@ def _column_name(owners: set[str], quantities: set[str]) -> str:
 
 
 def _words(text: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _folded(text)).lower()
+    text = re.sub(r"(?<=\w) ?(#|n\u00b0)", " no ", _folded(text), flags=re.IGNORECASE)
+    # A capital starts a word in shotX, but not in mS.
+    text = re.sub(r"[A-Za-z]+", lambda word: word[0].lower() if word[0].lower() in _UNITS else word[0], text)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
     return [part for word in re.findall(r"[^\W_]+", spaced) for part in _parts(word, 3) or [word]]
 
 
@@ -129,4 +179,5 @@ def _parts(word: str, most: int) -> list[str]:
 
 
 def _folded(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).replace("\u03bc", "u")
+    """Without accents, and with u for micro."""
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)).replace("\u03bc", "u")

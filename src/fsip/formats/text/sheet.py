@@ -3,19 +3,18 @@
 import csv
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import dropwhile, islice
-from os import PathLike
 from typing import NamedTuple
 
 import numpy as np
 
 from fsip.core.arrays import LARGEST_VALUE, Floats
-from fsip.core.errors import InputError, counted
+from fsip.core.errors import InputError, counted, printable
 from fsip.core.survey import MOST_PICKS
-from fsip.formats.text.decoding import ZIP_MARK, decode, read_bytes, split_lines
+from fsip.formats.text.decoding import ZIP_MARK, Readable, decode, name_of, read_bytes, split_lines
 from fsip.formats.text.numerals import Marks, doubtful_mark, is_blank, is_number, marks_in, typed_number
 
 BLANKS = " "  # as a delimiter: any run of blanks and tabs
@@ -27,6 +26,8 @@ _DELIMITERS = ("\t", ";", "|", ",")
 _WORKBOOK = "xlsx"
 _HEAD_ROWS = 200
 _CELLS_IN_SAMPLE = 50
+_ROWS_SHOWN, _COLUMNS_SHOWN = 4, 100
+UNSAVED_FORMULA = "=formula"  # stands in a workbook's cell that has no saved value
 _ROWS_AT_ONCE = 500  # few enough to be freed before the garbage collector looks at them
 
 
@@ -94,6 +95,9 @@ class Sheet:
         if value is None:
             if is_blank(text) and not required:
                 return math.nan
+            if text == UNSAVED_FORMULA:
+                cure = "open the workbook in a spreadsheet and save it"
+                raise self.error(f"{name}: found a formula with no saved value, expected a number; {cure}", row, index)
             hint = "; its unit belongs in the heading" if _WITH_UNIT.fullmatch(text) else ""
             raise self.error(f"{name}: found {quoted(text)}, expected a number{hint}", row, index)
         if (mark := doubtful_mark(text)) and mark not in self._decimal_marks:
@@ -107,9 +111,18 @@ class Sheet:
         return value
 
     def columns(
-        self, rows: Iterable[Row], places: Mapping[str, int], *, required: Sequence[str] = (), most: int = MOST_PICKS
+        self,
+        rows: Iterable[Row],
+        places: Mapping[str, int],
+        *,
+        required: Sequence[str] = (),
+        words: Mapping[str, dict[str, int]] | None = None,
+        most: int = MOST_PICKS,
     ) -> dict[str, Floats]:
-        """The named columns of `rows` as numbers, and each row's line under "line"."""
+        """The named columns of `rows` as numbers, and each row's line under "line".
+
+        A column in `words` is text: its distinct cells are gathered there, and its numbers count through them.
+        """
         parts: dict[str, list[Floats]] = {name: [np.empty(0)] for name in (*places, "line")}
         remaining, count = iter(rows), 0
         while block := list(islice(remaining, _ROWS_AT_ONCE)):
@@ -118,8 +131,11 @@ class Sheet:
                 raise InputError(f"found more than {most:,} rows, expected at most that many", self.source)
             parts["line"].append(np.array([row.line for row in block], dtype=np.float64))
             for name, index in places.items():
-                values = self._plain_column(block, index)
-                if values is None:
+                if words and (seen := words.get(name)) is not None:
+                    values = np.array([seen.setdefault(row.cell(index), len(seen)) for row in block], np.float64)
+                elif (plain := self._plain_column(block, index)) is not None:
+                    values = plain
+                else:
                     values = np.array([self.number(row, index, name, required=name in required) for row in block])
                 parts[name].append(values)
         return {name: np.concatenate(parts.pop(name)) for name in list(parts)}
@@ -160,6 +176,18 @@ class Sheet:
         columns = (start + 1, start + len(cells[index])) if start >= 0 else None
         return InputError(message, self.source, line, columns, text)
 
+    def misfit(self, message: str, row: Row | int) -> InputError:
+        """An error about the layout as a whole, which shows the rows from `row` on."""
+        line = row.line if isinstance(row, Row) else int(row)
+        texts = (self.lines[each.line - 1] for each in islice(self.rows(line - 1), _ROWS_SHOWN))
+        shown = (printable(text[:_COLUMNS_SHOWN].replace("\t", "  ")).rstrip() for text in texts)
+        return InputError("\n    ".join([message, *shown]), self.source, line)
+
+    def is_thousands(self, text: str) -> bool:
+        """Whether the mark in a number such as 1,000 parts thousands, where it stands among words."""
+        mark = doubtful_mark(text)
+        return bool(mark) and (mark == ",") != (self._decimal_marks == {","})
+
     def _plain_column(self, block: list[Row], index: int) -> Floats | None:
         """The quick way, for a column that holds ordinary numbers only."""
         try:
@@ -195,21 +223,40 @@ class Sheet:
         return self._marks.grouping | frozenset("," if self.delimiter == "," and self._decimal_marks == {"."} else "")
 
 
-def read_sheet(path: str | PathLike[str]) -> Sheet:
-    """Any text file, with its delimiter worked out, or the sheet of an xlsx workbook that holds numbers."""
-    source, data = str(path), read_bytes(path)
-    if data.startswith(ZIP_MARK):
-        from fsip.formats.text.workbook import workbook_lines
+def read_sheet(file: Readable, name: str | None = None, wanted: Callable[[Sheet], bool] | None = None) -> Sheet:
+    """Any text file, with its delimiter worked out, or one sheet of an xlsx workbook.
 
-        lines, notes = workbook_lines(data, source)
-        if not any("\t" in text for text in lines):  # text pasted into one column
-            return Sheet(source, lines, _delimiter_of(lines), notes=notes)
-        return Sheet(source, lines, "\t", _WORKBOOK, notes)
+    That is the sheet of this `name`, or else the first visible one that is `wanted`, or else that holds numbers.
+    """
+    source, data = name_of(file), read_bytes(file)
+    if data.startswith(ZIP_MARK):
+        return _one_of_workbook(data, source, name, wanted)
+    if name is not None:
+        raise InputError("found `sheet` with a text file, expected it only with an xlsx workbook", source)
     text, encoding = decode(data, source)
     del data
     lines = _unwrapped(split_lines(text, source))
     _join_broken_headings(lines)
     return Sheet(source, lines, _delimiter_of(lines), encoding)
+
+
+def _one_of_workbook(data: bytes, source: str, name: str | None, wanted: Callable[[Sheet], bool] | None) -> Sheet:
+    from fsip.formats.text.workbook import workbook_lines
+
+    sheets = {}
+    for title, lines in workbook_lines(data, source, name, UNSAVED_FORMULA).items():
+        in_columns = any("\t" in text for text in lines)  # and not text pasted into one
+        sheets[title] = Sheet(source, lines, *(("\t", _WORKBOOK) if in_columns else (_delimiter_of(lines), "")))
+    tables = [title for title, each in sheets.items() if sum(_holds_numbers(row) for row in each.head) > 1]
+    tables = [title for title in tables if wanted and wanted(sheets[title])] or tables
+    if (chosen := next(iter(tables or sheets), None)) is None:
+        raise InputError("found no visible sheet with anything on it; `sheet` names a hidden one", source)
+    note = f"read the sheet {chosen!r}, and not {', '.join(map(repr, tables[1:10]))}; `sheet` names another"
+    return replace(sheets[chosen], notes=(note,) if tables[1:] else ())
+
+
+def _holds_numbers(row: Row) -> bool:
+    return sum(is_number(cell) or cell == UNSAVED_FORMULA for cell in row.cells[:_CELLS_IN_SAMPLE]) > 1
 
 
 def split_cells(text: str, delimiter: str) -> list[str]:

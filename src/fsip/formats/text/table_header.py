@@ -36,6 +36,13 @@ class Header:
     def names(self) -> set[str]:
         return {heading.name for heading in self.headings if heading.name}
 
+    @property
+    def understood(self) -> str:
+        """What each column was taken for, in words."""
+        pairs = [(cell, heading.name) for cell, heading in zip(self.row.cells, self.headings, strict=True) if cell]
+        said = [f"{quoted(cell)} as {name.replace('_number', ' number') or 'nothing'}" for cell, name in pairs[:8]]
+        return f"read {', '.join(said)}{', ...' * (len(pairs) > 8)}"
+
     def unused(self, used: Iterable[int]) -> list[str]:
         """A note of the columns that are not among `used`, if there are any."""
         taken = set(used)
@@ -44,17 +51,41 @@ class Header:
 
 
 def headers_in(sheet: Sheet) -> Iterator[Header]:
-    """Each row at the top that is not all numbers, read as a header."""
-    pairs = zip(sheet.head, [*sheet.head[1:], None], strict=False)
-    return (Header.of(sheet, row, below) for row, below in pairs if not all(map(is_number, row.cells[:20])))
+    """Each row at the top that is not all numbers, read as a header: with the row below it, under merged cells."""
+    for row, below in zip(sheet.head, [*sheet.head[1:], None], strict=False):
+        if not all(map(is_number, row.cells[:20])):
+            yield (below and _stacked(sheet, row, below)) or Header.of(sheet, row, below)
+
+
+def _stacked(sheet: Sheet, upper: Row, lower: Row) -> Header | None:
+    """A heading merged over several columns is saved in the first of them, and the row below tells them apart."""
+    width = len(lower.cells)
+    merged = any(lower.cells[at] and not upper.cell(at) and any(upper.cells[:at]) for at in range(min(width, 50)))
+    first = next(at for at, cell in enumerate(upper.cells) if cell)
+    titled = sum(map(bool, upper.cells)) < 2 and first == 0
+    if sheet.delimiter == BLANKS or not merged or titled or is_number(lower.cell(first)):
+        return None
+    if (lower.cell(first) and any(map(is_number, lower.cells[:50]))) or any(map(is_number, upper.cells[:50])):
+        return None
+    cells, above = [], ""
+    for at in range(max(width, len(upper.cells))):
+        above = upper.cell(at) or (above if lower.cell(at) else "")
+        cell = lower.cell(at)
+        cells.append(f"{above} at {cell}" if above and is_number(cell) else f"{above} {cell}".strip())
+    headings = [_heading_of(cell) for cell in cells]
+    return Header(Row(upper.line, cells), headings, lower.line) if any(each.name for each in headings) else None
 
 
 def find_header(sheet: Sheet) -> Header | None:
     """Of the rows at the top, the first that names the most columns."""
     headers = headers_in(sheet)
     # Among words parted by blanks, a sentence in the title may name as many columns as the header does.
-    best = max(headers, key=lambda header: (len(header.names), len(header.names) - len(header.headings)), default=None)
+    best = max(headers, key=_merit, default=None)
     return best if best and best.names else None
+
+
+def _merit(header: Header) -> tuple[int, int]:
+    return len(header.names), len(header.names) - len(header.headings)
 
 
 def title_above(sheet: Sheet, row: Row) -> str:

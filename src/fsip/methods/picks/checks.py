@@ -164,6 +164,12 @@ def _findings(survey: Survey, details: dict[str, Any], spike: Floats) -> Iterato
             f"the shot at x = {shots['x'][index]:g} reads {abs(shift):.2f} ms {'later' if shift > 0 else 'earlier'} "
             f"than {evidence}; check its trigger and position, or add {-shift:+.2f} ms to its picks"
         )
+    for index in np.flatnonzero(shots["near_picks_off"]):
+        yield (
+            f"the nearest picks of the shot at x = {shots['x'][index]:g} start from "
+            f"{shots['direct_intercept_ms'][index]:.2f} ms and not from 0, but its others are not shifted; check those "
+            "picks, and the ground at the shot"
+        )
     if count := int(np.isfinite(spike).sum()):
         worst = int(np.nanargmax(np.abs(spike)))
         yield (

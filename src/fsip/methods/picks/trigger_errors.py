@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from fsip.core.arrays import Flags, Floats
-from fsip.core.groups import group_medians
+from fsip.core.groups import group_index, group_medians
 from fsip.core.survey import Survey
-from fsip.methods.geometry import shot_distance
+from fsip.methods.geometry import shot_distance, station_spacing
 from fsip.methods.picks.reciprocity import FEWEST_PAIRS, ReciprocalPairs, robust_sigma
 
 _SHIFT_SIGMAS = 4
@@ -24,11 +24,16 @@ def trigger_errors(survey: Survey, pairs: ReciprocalPairs, typical_ms: float, no
     shift, shifted = _reciprocal_shifts(pairs, count, _LEAST_SHIFT * typical_ms)
     intercept, gain = _direct_intercepts(survey, count)
     limit = np.maximum(_SHIFT_SIGMAS * noise_ms * gain, _LEAST_INTERCEPT * typical_ms)
+    off = np.isnan(shift) & _stands_out(intercept, limit)
+    throughout = np.zeros(count, dtype=bool)
+    for shot in np.flatnonzero(off)[:_MOST_SHIFTED]:
+        throughout[shot] = _shift_helps(survey, shot, intercept[shot])
     return {
         "pairs": np.bincount(np.append(pairs.shot_a, pairs.shot_b), minlength=count),
         "shift_ms": shift,
         "direct_intercept_ms": intercept,
-        "shifted": shifted | (np.isnan(shift) & _stands_out(intercept, limit)),
+        "shifted": shifted | throughout,
+        "near_picks_off": off & ~throughout,
     }
 
 
@@ -78,6 +83,19 @@ def _direct_intercepts(survey: Survey, count: int) -> tuple[Floats, Floats]:
     spread = picks * square - run**2
     spread = np.where((picks >= _FEWEST_DIRECT) & (spread > 1e-3 * run**2), spread, np.nan)
     return (square * total - run * moment) / spread, np.sqrt(square / spread)
+
+
+def _shift_helps(survey: Survey, shot: np.integer, shift_ms: float) -> bool:
+    """Whether taking the shift off brings most of the shot's picks nearer to the others' at the same distances."""
+    distance = shot_distance(survey)
+    own, others = (survey.usable & which for which in (survey.shot == shot, survey.shot != shot))
+    band = np.round(distance[others] / station_spacing(survey))
+    index = group_index(band)
+    typical_distance, typical_ms = (
+        group_medians(index, values[others], index.max() + 1, 1) for values in (distance, survey.time_ms)
+    )
+    excess = survey.time_ms[own] - np.interp(distance[own], typical_distance, typical_ms, left=np.nan, right=np.nan)
+    return bool(np.sum(np.abs(excess - shift_ms) < np.abs(excess)) >= np.isfinite(excess).sum() / 2)
 
 
 def _stands_out(intercept: Floats, limit: Floats) -> Flags:
