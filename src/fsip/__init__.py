@@ -28,6 +28,7 @@ _HOMES = {
     "interpret": "methods.fsip1",
     "listing": "report",
     "plot": "report",
+    "plot_section": "report.section.figure",
     "rays": "methods.rays",
     "read": "formats",
     "read_model": "formats.results.model_file",
@@ -35,6 +36,7 @@ _HOMES = {
     "reproduce": "verify.reproduce",
     "synthetic_picks": "methods.forward.synthetic",
     "write": "report.write",
+    "write_report": "report.html.page",
 }
 _MODULES = ("formulas", "legacy", "testing")
 
@@ -59,6 +61,7 @@ __all__ = [
     "legacy",
     "listing",
     "plot",
+    "plot_section",
     "rays",
     "read",
     "read_model",
@@ -67,6 +70,7 @@ __all__ = [
     "synthetic_picks",
     "testing",
     "write",
+    "write_report",
 ]
 
 if TYPE_CHECKING:
@@ -89,6 +93,8 @@ if TYPE_CHECKING:
     from fsip.methods.picks.checks import check_picks
     from fsip.methods.rays import rays
     from fsip.report import listing, plot
+    from fsip.report.html.page import write_report
+    from fsip.report.section.figure import plot_section
     from fsip.report.write import write
     from fsip.verify.compare.results import compare
     from fsip.verify.reproduce import reproduce

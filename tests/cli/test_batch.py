@@ -21,7 +21,7 @@ def test_many_lines_go_on_past_a_bad_one(cli, data, tmp_path):
     out = tmp_path / "new" / "out"
     rows = list(csv.DictReader((out / "summary.csv").read_text().splitlines()))
     assert [(row["outputs"], row["picks"]) for row in rows] == [("model1-dat", "20"), ("", ""), ("model1-csv", "20")]
-    assert len(list(out.iterdir())) == 2 * 4 + 1
+    assert len(list(out.iterdir())) == 2 * 4 + 2
     assert json.loads((out / "model1-dat.result.json").read_text()) == cli(files[0], "--json", "-").json
 
 

@@ -46,7 +46,7 @@ def test_a_saved_result_gives_the_listing_and_the_panels_of_its_command(cli, tmp
         assert fsip.plot(saved, ax=ax, panel=name) is figure
         assert figure.axes == [ax]
         assert ax.lines and ax.get_ylabel()
-        assert ax.get_xlabel() == f"Distance ({saved.unit})"
+        assert ax.get_xlabel() == f"Distance ({'units' if saved.method == 'rays' else saved.unit})"
         assert np.ptp(ax.get_xlim()) > 1
 
 
@@ -103,7 +103,7 @@ def test_one_panel_is_the_section_unless_another_is_named():
     fsip.plot(result, ax=ax)
     assert ax.get_ylabel() == "Elevation (ft)"
     assert [axes.get_ylabel() for axes in fsip.plot(result, panel="times").axes] == ["Time (ms)"]
-    with pytest.raises(fsip.InputError, match="found 'depths', expected one of 'times', 'section'"):
+    with pytest.raises(fsip.InputError, match="found 'depths', expected one of 'times', 'residuals', 'section'"):
         fsip.plot(result, panel="depths")
     with pytest.raises(fsip.InputError, match="ax: found ndarray"):
         fsip.plot(result, ax=plt.subplots(2)[1])
@@ -120,7 +120,7 @@ def test_an_overlay_draws_the_other_results_interfaces():
 
 def test_first_arrivals_without_paths_draw_the_model():
     result = fsip.first_arrivals(fsip.Model.level([5], [500, 2000]), fsip.Survey(0, [5, 50]), paths=False)
-    assert "Layer 2: 2,000 m/s" in fsip.plot(result).axes[-1].get_legend_handles_labels()[1]
+    assert "2,000 m/s" in [text.get_text() for text in fsip.plot(result).axes[-1].texts]
 
 
 @pytest.mark.parametrize("report", [fsip.listing, fsip.plot])

@@ -1,8 +1,8 @@
 """Many lines at once: one process for each core, a set of outputs for each line, and a summary."""
 
 import argparse
-import glob
 import os
+import shlex
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -15,12 +15,15 @@ from fsip.cli import BAD_INPUT
 from fsip.cli.inputs import input_paths
 from fsip.cli.outputs import Answer, Contents, listing_of, output_paths, rendered, show
 from fsip.cli.parser import also_spelled, whole
+from fsip.cli.section_outputs import check_section_options, section_paths
 from fsip.core.errors import InputError, printable
 from fsip.formats.whole_files import FIGURE_ENDINGS, check_targets, save_all
 
 InterpretFile = Callable[[str, argparse.Namespace], Answer]
 _SUMMARY = "summary.csv"
-_ENDINGS = {"listing": ".listing.txt", "json": ".result.json", "csv": ".stations.csv", "plot": ".png"}
+_INDEX = "index.html"
+_ALWAYS = {"listing": "listing.txt", "json": "result.json", "csv": "stations.csv", "plot": "png"}  # after LINE.
+_HEADINGS = ("picks", "stations", "layers", "misfit, ms", "warnings")
 _FILE_ENDINGS = (".json", ".csv", ".txt", ".dat", ".sgt", ".xlsx", *FIGURE_ENDINGS)
 _MOST_JOBS = 61  # Windows allows no more
 
@@ -44,24 +47,17 @@ class _Outcome(NamedTuple):
 
 
 def add_batch_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("many lines")
-    group.add_argument("--out-dir", metavar="DIR", help="save each line's listing, JSON, CSV and figure, and a summary")
+    group = parser.add_argument_group(
+        "many lines", "With --out-dir, --section, --report and --export NAME save DIR/LINE.NAME for each line."
+    )
+    group.add_argument("--out-dir", metavar="DIR", help="save each line's listing, JSON, CSV and figure, and an index")
     group.add_argument("--jobs", metavar="N", type=whole(1, _MOST_JOBS), help="lines at a time (default: all cores)")
     also_spelled(parser, "--out-dir", "--out")
 
 
-def expand_patterns(names: Sequence[str]) -> list[str]:
-    """Windows' shells leave *.sgt to the program. A name that exists, or matches nothing, stays as it is."""
-    matches = ([] if os.path.lexists(name) or "\0" in name else sorted(glob.glob(name)) for name in names)  # noqa: PTH207
-    return [path for name, found in zip(names, matches, strict=True) for path in found or [name]]
-
-
 def run_batch(args: argparse.Namespace, interpret_file: InterpretFile) -> int:
     """Interpret every one of `args.files`, going on past those that fail. Without --out-dir, none is saved."""
-    for flag, _ in output_paths(args):
-        raise InputError(
-            f"found {flag} with --out-dir or several files, expected --out-dir DIR alone, which saves it all"
-        )
+    _check_flags(args)
     paths = list(dict.fromkeys(args.files))
     lines = [_Line(*pair) for pair in zip(paths, _output_names(paths), strict=True)]
     if args.out_dir is not None:
@@ -76,9 +72,24 @@ def run_batch(args: argparse.Namespace, interpret_file: InterpretFile) -> int:
         from fsip.formats.results.result_table import columns_to_csv
 
         columns = dict(zip(_Outcome._fields, map(np.array, zip(*rows, strict=True)), strict=True))
-        save_all({Path(args.out_dir) / _SUMMARY: columns_to_csv(columns)})
+        folder = Path(args.out_dir)
+        save_all({folder / _SUMMARY: columns_to_csv(columns), folder / _INDEX: _index(rows, lines, args)})
     show(_summary(rows, args.out_dir) + "\n")
     return BAD_INPUT if any(row.error for row in rows) else 0
+
+
+def _check_flags(args: argparse.Namespace) -> None:
+    check_section_options(args)
+    for flag, path in output_paths(args):
+        if (flag, path) not in section_paths(args):
+            expected = "--out-dir DIR alone, which saves it all"
+            raise InputError(f"found {flag} with --out-dir or several files, expected {expected}")
+        if args.out_dir is None:
+            raise InputError(f"found {flag} with several files, expected --out-dir DIR too, to hold one for each line")
+        if Path(path).name != path:
+            raise InputError(
+                f"found {flag} {path} with --out-dir, expected a name without a folder, to follow each line's"
+            )
 
 
 def _output_names(paths: Sequence[str]) -> list[str]:
@@ -115,7 +126,11 @@ def _prepare_folder(args: argparse.Namespace, lines: Sequence[_Line]) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot be made a folder for the outputs: {error.strerror}", args.out_dir) from None
-    targets = [folder / _SUMMARY, *(folder / (line.name + ending) for line in lines for ending in _ENDINGS.values())]
+    targets = [
+        str(folder / _SUMMARY),
+        str(folder / _INDEX),
+        *(path for line in lines for path in _files_of(line, args)),
+    ]
     check_targets(targets, [path for line in lines for path in input_paths(line.path, args)])
 
 
@@ -160,7 +175,7 @@ def _run_line(line: _Line, args: argparse.Namespace, interpret_file: InterpretFi
     try:
         answer = interpret_file(line.path, args)
         if args.out_dir is not None:
-            save_all(_outputs(args, line.name, answer))
+            save_all(_outputs(args, line, answer))
     except InputError as error:
         source = "" if error.source == line.path else error.source
         return _Outcome(line.path, error=str(InputError(error.message, source, error.line, error.columns).with_flags()))
@@ -173,30 +188,56 @@ def _run_line(line: _Line, args: argparse.Namespace, interpret_file: InterpretFi
     return _Outcome(line.path, name, picks, stations, layers, result.rms_ms, len(result.warnings))
 
 
-def _outputs(args: argparse.Namespace, name: str, answer: Answer) -> Contents:
-    """What one line's flags would save, and its listing."""
-    paths = {flag: Path(args.out_dir, name + ending) for flag, ending in _ENDINGS.items()}
-    return rendered(argparse.Namespace(**vars(args) | paths), answer) | {
-        paths["listing"]: listing_of(args, answer.result)
-    }
+def _named_for(line: _Line, args: argparse.Namespace) -> argparse.Namespace:
+    """The flags that would save this line's outputs if it ran alone."""
+
+    def own(name: str | None) -> str | None:
+        return name and str(Path(args.out_dir, f"{line.name}.{name}"))
+
+    paths = {flag: own(name) for flag, name in (_ALWAYS | {"section": args.section, "report": args.report}).items()}
+    return argparse.Namespace(**vars(args) | paths | {"export": [own(name) for name in args.export or ()]})
+
+
+def _files_of(line: _Line, args: argparse.Namespace) -> list[str]:
+    own = _named_for(line, args)
+    return [own.listing, *(path for _, path in output_paths(own))]
+
+
+def _outputs(args: argparse.Namespace, line: _Line, answer: Answer) -> Contents:
+    own = _named_for(line, args)
+    return rendered(own, answer, input_paths(line.path, args)) | {own.listing: listing_of(args, answer.result)}
+
+
+def _index(rows: Sequence[_Outcome], lines: Sequence[_Line], args: argparse.Namespace) -> str:
+    from fsip.report.html.index import IndexRow, index_page
+
+    entries = []
+    for row, line in zip(rows, lines, strict=True):
+        names = [] if row.error else [Path(path).name for path in _files_of(line, args)]
+        links = {name.removeprefix(f"{line.name}."): name for name in names}
+        entries.append(IndexRow(row.file, _figures(row), links, row.error))
+    return index_page(_HEADINGS, entries, shlex.join(args.command_line))
+
+
+def _figures(row: _Outcome) -> list[str]:
+    from fsip.report.printer.pages import format_number
+
+    counts = (format_number(count, 0) for count in (row.picks, row.stations, row.layers))
+    return [*counts, format_number(row.misfit_ms, 2), format_number(row.warnings, 0)]
 
 
 def _summary(rows: Sequence[_Outcome], folder: str | None) -> str:
     from tabulate import tabulate
 
-    from fsip.report.printer.pages import format_number
-
     cells = [
         [
             printable(row.file),
-            *(format_number(count, 0) for count in (row.picks, row.stations, row.layers)),
-            format_number(row.misfit_ms, 2),
-            format_number(row.warnings, 0),
+            *_figures(row),
             "FAILED" if row.error else printable(f"{row.outputs}.*" if row.outputs else "done"),
         ]
         for row in rows
     ]
-    headers = ("file", "picks", "stations", "layers", "misfit, ms", "warnings", "outcome")
+    headers = ("file", *_HEADINGS, "outcome")
     table = tabulate(cells, headers, disable_numparse=True, colalign=("left", *["right"] * 5, "left"))
     failures = [printable(f"{row.file}: {row.error}") for row in rows if row.error]
     saved = "--out-dir DIR saves their results" if folder is None else f"outputs are in {folder}"

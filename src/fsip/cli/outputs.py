@@ -8,9 +8,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import fsip
+from fsip.cli.section_outputs import add_section_options, check_section_options, section_files, section_paths
 from fsip.core.errors import InputError, printable
 from fsip.core.flags import with_flags
-from fsip.core.result import Picks, Result
+from fsip.core.result import Picks, Result, columns_of
 from fsip.formats.whole_files import FIGURE_ENDINGS, TABLE_ENDINGS, Pathish, check_targets, ending_of, save_all
 
 STANDARD_OUTPUT = "-"
@@ -29,10 +30,12 @@ class Answer:
     files: Mapping[Pathish, str | bytes] = field(default_factory=dict)  # that the command's own flags ask for
 
 
-def add_output_options(parser: argparse.ArgumentParser, table: str = "the station table") -> None:
-    """The flags of a command that gives a Result."""
+def add_output_options(parser: argparse.ArgumentParser, table: str = "the station table", section: bool = True) -> None:
+    """The flags of a command that gives a Result, with or without a `section`."""
     group = add_file_options(parser, table)
     group.add_argument("--brief", action="store_true", help="print only the answer, on one screen")
+    if section:
+        add_section_options(parser)
 
 
 def add_file_options(parser: argparse.ArgumentParser, table: str) -> argparse._ArgumentGroup:
@@ -65,11 +68,13 @@ def check_text_ending(path: str | None, endings: Sequence[str]) -> None:
 
 def output_paths(args: argparse.Namespace) -> list[tuple[str, str]]:
     """Each shared flag that names a file to write, with that file."""
-    return [(f"--{name}", path) for name in ("json", "csv", "plot") if (path := getattr(args, name, None)) is not None]
+    named = [(f"--{name}", getattr(args, name, None)) for name in ("json", "csv", "plot")]
+    return [(flag, path) for flag, path in named if path is not None] + section_paths(args)
 
 
 def check_outputs(args: argparse.Namespace, inputs: Iterable[Pathish], more: Iterable[Pathish | None] = ()) -> None:
     """Refuse bad output paths now, before the work is done."""
+    check_section_options(args)
     targets = [*(path for _, path in output_paths(args)), *(path for path in more if path is not None)]
     if targets.count(STANDARD_OUTPUT) > 1:
         raise InputError("found - for two outputs, expected at most one on standard output")
@@ -83,7 +88,7 @@ def check_outputs(args: argparse.Namespace, inputs: Iterable[Pathish], more: Ite
 def deliver(args: argparse.Namespace, answer: Answer, inputs: Sequence[Pathish]) -> int:
     """Save what the flags ask for, all or none; then print the listing and the warnings."""
     check_outputs(args, inputs, answer.files)
-    send(rendered(args, answer), lambda: listing_of(args, answer.result), inputs, answer.result.warnings)
+    send(rendered(args, answer, inputs), lambda: listing_of(args, answer.result), inputs, answer.result.warnings)
     return 0
 
 
@@ -91,12 +96,12 @@ def listing_of(args: argparse.Namespace, result: Result) -> str:
     return fsip.listing(result, brief=args.brief, fill=getattr(args, "fill", False))
 
 
-def rendered(args: argparse.Namespace, answer: Answer) -> Contents:
+def rendered(args: argparse.Namespace, answer: Answer, inputs: Sequence[Pathish]) -> Contents:
     """The content of each file that the flags ask for."""
     contents = dict(answer.files)
     if not output_paths(args):
         return contents
-    from fsip.formats.results.result_file import columns_of, result_to_json
+    from fsip.formats.results.result_file import result_to_json
     from fsip.formats.results.result_table import render_table, table_of
     from fsip.report.write import render_figure
 
@@ -107,7 +112,7 @@ def rendered(args: argparse.Namespace, answer: Answer) -> Contents:
         contents[args.csv] = render_table(columns_of(answer.table or table_of(result)), args.csv)
     if args.plot is not None:
         contents[args.plot] = render_figure(result, args.plot, answer.overlay)
-    return contents
+    return contents | section_files(args, result, inputs)
 
 
 def send(

@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--assign", action="store_true", help="put the assigned layers in FILE2, to edit (--layers implies it)"
     )
     add_input_options(parser)
-    add_output_options(parser, "the picks, with what the checks found,")
+    add_output_options(parser, "the picks, with what the checks found,", section=False)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -1,6 +1,7 @@
 """Figures of Continuous Refraction Profiling: the section, and one shot pair."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,15 +9,12 @@ from matplotlib.axes import Axes
 
 from fsip.core.result import Result, Stations
 from fsip.report.crp.listing import conventional_section, covered_part
-from fsip.report.panels.common import (
-    INK,
-    draw_section,
-    figure_title,
-    layer_colour,
-)
+from fsip.report.panels.common import INK, figure_title, layer_colour
 from fsip.report.panels.plan import FigurePlan, Panel
+from fsip.report.panels.section import SectionPanel
+from fsip.report.panels.times import layer_marker
 
-_CONVENTIONAL = "#B2182B"
+_CONVENTIONAL = "#0A58CA"
 
 
 def crp_figure(result: Result) -> FigurePlan:
@@ -26,35 +24,35 @@ def crp_figure(result: Result) -> FigurePlan:
     assert result.stations is not None
     stations = covered_part(result.stations)
     conventional = conventional_section(stations) if "spreads" in result.details else None
-    name = "Bower's 1989 program, defects included" if result.tables else "Continuous Refraction Profiling"
     panels = {
-        "section": Panel(lambda axes: _draw_depths(axes, stations, conventional, result.unit), 1.2),
+        "section": Panel(lambda axes: _draw_depths(axes, replace(result, stations=stations), conventional), 1.2),
         "velocity": Panel(lambda axes: _draw_velocities(axes, stations, conventional, result.unit), 0.6),
     }
-    return FigurePlan(figure_title(result, name), result.unit, panels)
+    return FigurePlan(figure_title(result), result.unit, panels)
 
 
-def _draw_depths(panel: Axes, stations: Stations, conventional: Stations | None, unit: str) -> None:
-    draw_section(panel, stations, unit)
-    tops = stations.elevation[:, None] - stations.depth
-    for index, spread in enumerate(stations.extras["depth_spread"].T if "depth_spread" in stations.extras else ()):
-        top, label = tops[:, index], "Spread of the pairs" if index == 0 else None
-        panel.fill_between(stations.x, top - spread, top + spread, color=INK, alpha=0.25, lw=0, label=label)
-    if conventional is None:
-        return
-    tops = conventional.elevation[:, None] - conventional.depth
-    measured = np.where(conventional.filled, np.nan, tops)
-    panel.plot(conventional.x, tops, "--", color=_CONVENTIONAL)[0].set_label("Conventional")
-    panel.plot(conventional.x, measured, "o", color=_CONVENTIONAL, markersize=4)[0].set_label("Conventional, measured")
-    floor, ceiling = panel.get_ylim()
-    panel.set_ylim(np.min(tops - 0.03 * (ceiling - floor), initial=floor, where=np.isfinite(tops)), ceiling)
+def _draw_depths(panel: Axes, result: Result, conventional: Stations | None) -> SectionPanel:
+    section = SectionPanel(panel, result)
+    if conventional is not None:
+        tops = conventional.elevation[:, None] - conventional.depth
+        measured = np.where(conventional.filled, np.nan, tops)
+        panel.plot(conventional.x, tops, "--", color=_CONVENTIONAL, zorder=5)[0].set_label("Conventional")
+        dots = panel.plot(conventional.x, measured, "o", color=_CONVENTIONAL, markersize=4, zorder=5)
+        dots[0].set_label("Conventional, measured")
+        section.include(tops)
+    return section
 
 
 def _draw_velocities(panel: Axes, stations: Stations, conventional: Stations | None, unit: str) -> None:
+    """Markers tell the layers apart, since colour stands for velocity in the section."""
     spreads = stations.extras.get("velocity_spread", np.full(stations.velocity.shape, np.nan))
-    for layer, (speed, spread) in enumerate(zip(stations.velocity.T, spreads.T, strict=True), start=1):
-        panel.plot(stations.x, speed, color=layer_colour(layer), label=f"Layer {layer}")
-        panel.fill_between(stations.x, speed - spread, speed + spread, color=layer_colour(layer), alpha=0.3, lw=0)
+    style: dict[str, Any] = {"color": INK, "lw": 1, "ms": 4.5, "mfc": "white", "markevery": 1 + len(stations.x) // 20}
+    for layer, speed in enumerate(stations.velocity.T, start=1):
+        panel.plot(stations.x, speed, marker=layer_marker(layer), label=f"Layer {layer}", **style)
+    for speed, spread in zip(stations.velocity.T, spreads.T, strict=True):
+        if np.isfinite(spread).any():
+            label = "Spread of the shot pairs"
+            panel.fill_between(stations.x, speed - spread, speed + spread, color="#CCCCCC", lw=0, label=label)
     if conventional is not None:
         panel.plot(conventional.x, conventional.velocity[:, 1:], "--", color=_CONVENTIONAL)[0].set_label("Conventional")
     panel.set(ylabel=f"Velocity ({unit}/s)", ylim=(0, None))

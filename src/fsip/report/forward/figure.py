@@ -1,46 +1,43 @@
 """Rays through a model, under their time-distance curves."""
 
-from dataclasses import replace
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from fsip.core.result import Picks, Result
-from fsip.report.panels.common import (
-    INK,
-    draw_times,
-    figure_title,
-)
-from fsip.report.panels.model import draw_model
+from fsip.core.result import Result
+from fsip.core.section import lowest_ray
+from fsip.report.panels.common import figure_title
 from fsip.report.panels.plan import FigurePlan, Panel
+from fsip.report.panels.section import SectionPanel
+from fsip.report.panels.times import shot_colours, shots_shown, time_panels
+from fsip.report.wording import length_unit
 
-_MOST_RAYS = 3000
+_MOST_RAYS = 600
+_MOST_FOR_COVERAGE = 20_000
+_COLUMNS = 400
 
 
 def forward_figure(result: Result) -> FigurePlan:
-    picks = result.picks
-    assert picks is not None
-    shown = picks if result.rms_ms is not None else replace(picks, time_ms=picks.computed_ms)
-    panels = {
-        "times": Panel(lambda axes: draw_times(axes, shown)),
-        "section": Panel(lambda axes: _draw_rays(axes, result, picks)),
-    }
-    return FigurePlan(figure_title(result, "First arrivals"), result.unit, panels)
+    panels = time_panels(result) | {"section": Panel(lambda axes: _draw_rays(axes, result))}
+    return FigurePlan(figure_title(result), length_unit(result), panels)
 
 
-def _draw_rays(panel: Axes, result: Result, picks: Picks) -> None:
-    """The model alone, if the paths were not kept."""
-    assert result.model is not None
-    every = -(-len(picks.x) // _MOST_RAYS)
-    rays = [np.asarray(path) for path in result.details.get("paths", [])[::every]]
-    lowest = min((ray[:, 1].min() for ray in rays), default=np.inf)
-    span = np.concatenate([picks.shot_x, picks.x, *(ray[:, 0] for ray in rays)])
-    x, tops = draw_model(panel, result.model, span, result.unit, lowest=lowest)
-    panel.plot(x, tops[1:].T, color=INK, linewidth=0.8)
-    if rays:
-        label = "Ray" if every == 1 else f"One ray in {every}"
-        faint = float(np.clip(8 / np.sqrt(len(rays)), 0.15, 0.8))
-        panel.add_collection(LineCollection(rays, colors=INK, linewidths=0.5, alpha=faint, label=label))
-        charges = np.unique([ray[0] for ray in rays], axis=0)
-        panel.plot(*charges.T, "*", color="#D55E00", markersize=9, label="Shot")
+def _draw_rays(panel: Axes, result: Result) -> SectionPanel:
+    """In the colours of their shots. The model alone, if the paths were not kept."""
+    drawn, paths = SectionPanel(panel, result), result.details.get("paths")
+    assert result.picks is not None
+    if not paths:
+        return drawn
+    shot_x, shots = result.picks.shot_x, shots_shown(result.picks)
+    rows = np.flatnonzero(np.isin(shot_x, shots))
+    rows = rows[:: -(-len(rows) // _MOST_RAYS)]
+    label = "Ray" if len(rows) == len(paths) else "Rays (a sample)"
+    faint = float(np.clip(10 / np.sqrt(len(rows)), 0.4, 0.9))
+    rays, colours = [np.asarray(paths[row]) for row in rows], shot_colours(shot_x[rows], shots)
+    panel.add_collection(LineCollection(rays, colors=colours, linewidths=0.5, alpha=faint, label=label), autolim=False)
+
+    section = drawn.section
+    x = np.union1d(np.linspace(section.x[0], section.x[-1], _COLUMNS), section.x)
+    lowest = lowest_ray(x, np.interp(x, section.x, section.tops[0]), paths[:: -(-len(paths) // _MOST_FOR_COVERAGE)])
+    drawn.hatch_below(x, lowest, "Below the deepest ray")
+    return drawn

@@ -9,7 +9,7 @@ from fsip.report.fsip1.echo import echo_input, exit_name
 from fsip.report.fsip1.listed_line import ListedLine
 from fsip.report.fsip1.velocities import list_direct_arrivals, list_refractor_velocities, list_velocities_used
 from fsip.report.printer.pages import Column, Listing, format_number
-from fsip.report.printer.plots import print_section, print_time_distance
+from fsip.report.printer.plots import distinct_letters, print_section, print_time_distance
 
 # The stages that move an interface, and their headings.
 _LAYER_1_STEPS = {"layer_1_delay_time_depth": "PART 2\nDELAY TIMES", "layer_1_ray_traced_depth": "PART 2\nRAY TRACING"}
@@ -159,7 +159,7 @@ def _statistics(residual: Floats, group: Ints) -> list[Column]:
 def _time_distance_plot(listing: Listing, line: ListedLine) -> None:
     x, times = plotted_times(line.result)
     shown = np.isfinite(times) if np.isfinite(times).any() else np.ones(len(x), dtype=bool)
-    letters = line.shot_names.astype("U1")
+    letters, key = distinct_letters(line.shot_names, line.shots["x"], line.spread_of_shot)
     listing.section(f"TIME-DISTANCE GRAPH: {exit_name(line.result.details['exit'])}")
     print_time_distance(
         listing,
@@ -167,7 +167,7 @@ def _time_distance_plot(listing: Listing, line: ListedLine) -> None:
         times[shown],
         letters[line.shot_of_pick[shown]].tolist(),
         unit=line.unit,
-        key="LETTERS: THE PICKS OF EACH SHOT",
+        key=key,
         shot_x=line.shots["x"],
         shot_labels=letters.tolist(),
         distance_scale=line.scales.get("distance", 0.0),

@@ -1,20 +1,19 @@
 """The figures of `fsip hagiwara` and `fsip dip`."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from fsip.core.errors import InputError
 from fsip.core.result import Result, Stations
-from fsip.report.pair.hagiwara_listing import method_name
+from fsip.core.survey import UNUSED
 from fsip.report.pair.listing import picks_of_shots
-from fsip.report.panels.common import (
-    INK,
-    draw_section,
-    draw_times,
-    figure_title,
-)
+from fsip.report.panels.common import INK, figure_title
 from fsip.report.panels.plan import FigurePlan, Panel
+from fsip.report.panels.section import SectionPanel
+from fsip.report.panels.times import draw_times, shot_colours
 
 _ACCENT = "#7B3294"
 _MOST_ARCS = 400
@@ -25,19 +24,45 @@ def hagiwara_figure(result: Result) -> FigurePlan:
     assert picks is not None and stations is not None
 
     def times(axes: Axes) -> None:
-        draw_times(axes, picks_of_shots(picks, shot_x))
+        draw_pair_times(axes, result)
         axes.plot(stations.x, result.stages["reduced_ms"], "+", color=_ACCENT, markersize=5, label="Reduced time t'")
         axes.plot(stations.x, result.stages["reduced_line_ms"], color=_ACCENT, linewidth=0.8, label="Slope 1 / V2")
         reciprocal = result.details["reciprocal"]
         label = f"Reciprocal time,\n{reciprocal['source']}"
         axes.plot(shot_x, [reciprocal["time_ms"]] * 2, "D:", color=INK, linewidth=0.7, markersize=4, label=label)
 
-    def section(axes: Axes) -> None:
-        draw_section(axes, stations, result.unit)
+    def section(axes: Axes) -> SectionPanel:
+        drawn = _section_to_the_shots(axes, result)
         _draw_arcs(axes, stations)
+        return drawn
 
     panels = {"times": Panel(times), "section": Panel(section)}
-    return FigurePlan(figure_title(result, method_name(result)), result.unit, panels)
+    return FigurePlan(figure_title(result), result.unit, panels)
+
+
+def draw_pair_times(panel: Axes, result: Result) -> None:
+    """The two shots' picks. Those beyond the overlap give depths, though they have no computed time."""
+    assert result.picks is not None and result.stations is not None
+    stations, shot_x = result.stations, [shot["x"] for shot in result.details["shots"]]
+    picks, beyond = picks_of_shots(result.picks, shot_x), np.zeros(len(stations.x), dtype=bool)
+    beyond |= np.asarray(stations.extras.get("beyond_overlap", False), dtype=bool)
+    hollow = np.zeros(len(picks.x), dtype=bool)
+    for at, name in zip(shot_x, ("forward_ms", "reverse_ms"), strict=True):
+        hollow |= (picks.shot_x == at) & np.isin(picks.x, stations.x[beyond & np.isfinite(result.stages[name])])
+    hollow &= picks.layer == UNUSED
+    draw_times(panel, replace(picks, time_ms=np.where(hollow, np.nan, picks.time_ms)))
+    for at, colour in zip(shot_x, shot_colours(np.array(shot_x), np.array(shot_x)), strict=True):
+        if (chosen := hollow & (picks.shot_x == at)).any():
+            x, time_ms = picks.x[chosen], picks.time_ms[chosen]
+            panel.plot(x, time_ms, "o", color=colour, mfc="white", ms=4, mew=0.8, label="Beyond the overlap")
+
+
+def _section_to_the_shots(panel: Axes, result: Result) -> SectionPanel:
+    """However far off they are, since the reciprocal times are drawn above them."""
+    drawn = SectionPanel(panel, result)
+    x = np.append(drawn.section.x, drawn.section.shots[:, 0])
+    panel.set_xlim(x.min() - 0.03 * np.ptp(x), x.max() + 0.03 * np.ptp(x))
+    return drawn
 
 
 def _draw_arcs(panel: Axes, stations: Stations) -> None:
@@ -54,18 +79,14 @@ def _draw_arcs(panel: Axes, stations: Stations) -> None:
 def dip_figure(result: Result) -> FigurePlan:
     if result.stations is None or result.model is None:
         raise InputError("the distance between the shots is unknown, so there is no section to draw; give `length`")
-    stations = result.stations
 
-    def section(axes: Axes) -> None:
-        draw_section(axes, stations, result.unit)
-        for line in axes.lines:
-            if result.picks is None and line.get_label() == "Geophone":  # the only stations are the shots
-                line.set_label("Shot")
-        _draw_shot_depths(axes, result)
+    def section(axes: Axes) -> SectionPanel:
+        drawn = _section_to_the_shots(axes, result)
+        _draw_shot_depths(drawn, result)
+        return drawn
 
-    title = figure_title(result, f"Plane refractor dipping {result.details['dip_degrees']:.1f}°")
     panels = {"times": Panel(lambda axes: _draw_branches(axes, result)), "section": Panel(section)}
-    return FigurePlan(title, result.unit, panels)
+    return FigurePlan(figure_title(result), result.unit, panels)
 
 
 def _draw_branches(panel: Axes, result: Result) -> None:
@@ -90,7 +111,8 @@ def _draw_direct_waves(panel: Axes, result: Result) -> None:
     panel.set_ylim(0, 1.1 * max(ends) or 1.0)
 
 
-def _draw_shot_depths(panel: Axes, result: Result) -> None:
+def _draw_shot_depths(section: SectionPanel, result: Result) -> None:
+    panel = section.panel
     shots = [result.details["down"], result.details["up"]]
     base = [shot["elevation"] - shot["vertical_depth"] for shot in shots]
     panel.plot([shot["x"] for shot in shots], base, ":", color=INK, linewidth=0.8)
@@ -106,6 +128,4 @@ def _draw_shot_depths(panel: Axes, result: Result) -> None:
             va="center",
             color=_ACCENT,
         )
-    low, high = panel.get_ylim()
-    margin = 0.05 * (high - low)
-    panel.set_ylim(min(low, min(base) - margin), max(high, *(shot["elevation"] + margin for shot in shots)))
+    section.include(np.array([*base, *(shot["elevation"] for shot in shots)]))

@@ -12,12 +12,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from fsip.report.panels.section import SectionPanel
+
 SECTION = "section"
-_OVERLAY = "#C1121F"
+_OVERLAY = "#0A58CA"
+_COLOUR_BAR = (1.02, 0.0, 0.02, 0.42)  # under the legend
 
 
 class Panel(NamedTuple):
-    draw: Callable[["Axes"], object]
+    draw: Callable[["Axes"], "SectionPanel | None"]  # a section is lettered once the figure is laid out
     height: float = 1.0
 
 
@@ -40,13 +43,14 @@ class FigurePlan(NamedTuple):
         if (section := self.panels.get(SECTION)) is None:
             raise InputError("overlay: found no section to draw it in, expected a result that has depths")
 
-        def draw(axes: "Axes") -> None:
-            section.draw(axes)
+        def draw(axes: "Axes") -> "SectionPanel | None":
+            drawn = section.draw(axes)
             tops = stations.elevation[:, None] - stations.depth
             for line in axes.plot(stations.x, tops, color=_OVERLAY, linewidth=1.2, zorder=4)[:1]:
                 line.set_label(label)
             floor, ceiling = axes.get_ylim()
             axes.set_ylim(np.min(tops - 0.05 * (ceiling - floor), initial=floor, where=np.isfinite(tops)), ceiling)
+            return drawn
 
         return self._replace(panels={**self.panels, SECTION: section._replace(draw=draw)})
 
@@ -61,7 +65,10 @@ class FigurePlan(NamedTuple):
     def draw(self, axes: list["Axes"]) -> None:
         from fsip.report.panels.common import add_legend
 
-        for panel, into in zip(self.panels.values(), axes, strict=True):
-            panel.draw(into)
+        sections = [panel.draw(into) for panel, into in zip(self.panels.values(), axes, strict=True)]
+        for into in axes:
             into.set_xlabel(f"Distance ({self.unit})" if into is axes[-1] else "")
             add_legend(into)
+        for section in filter(None, sections):
+            section.add_colour_bar(_COLOUR_BAR)
+            section.letter()

@@ -9,11 +9,11 @@ from fsip.core.result import Picks, Result
 from fsip.core.survey import UNUSED
 from fsip.report.panels.common import (
     INK,
-    draw_times,
     layer_colour,
     layer_label,
 )
 from fsip.report.panels.plan import FigurePlan, Panel
+from fsip.report.panels.times import draw_times
 
 _ALERT = "#C00000"
 _MANY_POINTS = 5_000

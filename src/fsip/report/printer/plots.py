@@ -4,6 +4,7 @@ import string
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fsip.core.arrays import Floats, Ints
 from fsip.core.result import Stations
@@ -20,6 +21,21 @@ def shot_symbols(shot_x: Floats) -> Sequence[str]:
     """A letter for each pick, by its shot's place along the line."""
     rank = np.unique(shot_x, return_inverse=True)[1]
     return np.array(list(string.ascii_letters.swapcase()))[rank % len(string.ascii_letters)].tolist()
+
+
+def distinct_letters(
+    names: NDArray[np.str_], shot_x: Floats, spreads: NDArray[np.str_]
+) -> tuple[NDArray[np.str_], str]:
+    """A letter for each shot, and their key. It is the shot's own, unless shots in two places would share one."""
+    key, own = "LETTERS: THE PICKS OF EACH SHOT", names.astype("U1")
+    if len(set(zip(own.tolist(), shot_x.tolist(), strict=True))) == len(set(own.tolist())):
+        return own, key
+    letters = np.array(shot_symbols(shot_x))
+    if len(np.unique(shot_x)) > len(string.ascii_letters):
+        return letters, f"{key}, IN ORDER ALONG THE LINE; AFTER z THEY BEGIN AGAIN"
+    order = np.argsort(shot_x, kind="stable")
+    entries = (f"{letters[shot]}={spreads[shot]}/{names[shot]}" for shot in order)
+    return letters, "   ".join([f"{key}, AS LETTER=SPREAD/SHOT", *entries])
 
 
 def print_time_distance(

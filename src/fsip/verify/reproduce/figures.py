@@ -12,7 +12,8 @@ from fsip.core.model import Model
 from fsip.core.result import Picks, Result
 from fsip.core.survey import Survey
 from fsip.methods.fsip1 import Fsip1Mode
-from fsip.report.panels.common import INK, add_legend, draw_times, layer_colour, layer_label, new_figure
+from fsip.report.panels.common import INK, add_legend, layer_colour, layer_label, new_figure
+from fsip.report.panels.times import draw_times
 from fsip.report.rays.listing import clipped
 from fsip.verify.reproduce.study import section_of
 from fsip.verify.reproduce.thesis_models import ThesisTrial

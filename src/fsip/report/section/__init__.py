@@ -1,0 +1,1 @@
+"""The section alone, as a figure for a report."""
