@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsip.core.errors import InputError
-from fsip.core.result import Picks, Result, Stations
-from fsip.core.result import columns_of as columns_of
+from fsip.core.result import Picks, Result, Stations, columns_of
 from fsip.core.survey import MOST_LAYERS, UNITS
 from fsip.formats.results.json_text import PlainRows, check_version, read_json, shown, to_json
 from fsip.formats.results.model_file import model_from_json, model_to_json, version_for

@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
 
-class _ShownOnce(Figure):
+class NotebookFigure(Figure):
     def _repr_html_(self) -> Any:
         """A notebook shows a cell's value, and then every figure still open: that would be twice."""
         if "inline" in plt.get_backend():
@@ -15,4 +15,4 @@ class _ShownOnce(Figure):
 
 
 def shown_figure(**options: Any) -> Figure:
-    return plt.figure(FigureClass=_ShownOnce, **options)
+    return plt.figure(FigureClass=NotebookFigure, **options)
