@@ -129,6 +129,14 @@ def test_a_thin_layer_gets_a_leader_and_no_label_covers_another():
     assert_allclose(tips, [-0.1, -0.3, -0.5])
 
 
+def test_a_label_with_no_room_goes_to_the_key_which_stays_on_the_page():
+    layers = (fsip.Layer([[0, top]], 300 * 2**k) for k, top in enumerate((0, -0.2, -0.4, -30)))
+    panel = panel_of(given(*layers), size=(12, 7), depth_range=(0.05, 20), layer_names=["", "_$peat$ " * 5])
+    assert key(panel)[-2:] == [" Layer 1: 300 m/s", f" {'_$peat$ ' * 4}_$peat$: 600 m/s"]
+    assert "1,200 m/s" in words(panel)
+    assert panel.get_legend().get_window_extent().y0 > -1
+
+
 def test_each_block_of_a_faulted_layer_has_its_velocity():
     rock = fsip.Layer([[0, -5], [40, -5], [40, -9], [100, -9]], [[40, 2000], [40, 3000]])
     panel = panel_of(given(fsip.Layer([[0, 0]], 500), rock))

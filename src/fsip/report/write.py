@@ -10,7 +10,7 @@ from fsip.core.result import Picks, Result, Stations, columns_of
 from fsip.core.survey import Survey
 from fsip.formats import kind_for, render_survey
 from fsip.formats.exports import EXPORT_ENDINGS, render_export
-from fsip.formats.picks.companions import geometry_paths
+from fsip.formats.picks.companions import files_behind
 from fsip.formats.results.json_text import to_json
 from fsip.formats.results.model_file import model_to_json
 from fsip.formats.results.result_file import result_to_json
@@ -58,7 +58,7 @@ def write(content: Survey | Model | Result | Stations | Picks, path: Pathish, *,
         save_all({path: _rendered(content, path, map_coordinates)})
         return
     rendered, losses = render_survey(content, kind_for(path))
-    save_all({path: rendered}, [content.source, *geometry_paths(content.source)] if content.source else [])
+    save_all({path: rendered}, files_behind(content.source) if content.source else [])
     for loss in losses:
         warnings.warn(loss, stacklevel=2)
 

@@ -72,3 +72,4 @@ class FigurePlan(NamedTuple):
         for section in filter(None, sections):
             section.add_colour_bar(_COLOUR_BAR)
             section.letter()
+            add_legend(section.panel)  # now with any layer that had no room for its label

@@ -30,6 +30,8 @@ _ASKED = "#12407A"
 _SHADED_ROWS = 12
 _MOST_GEOPHONES = 130
 _MOST_ERROR_BARS = 16  # on one line
+_SKY = 0.16  # over the ground, for the shots and for labels, as a share of the section's height
+_ROOM_FOR_NOTES = 3.0  # inches of panel
 _NEAR = 0.15  # of the line's length; a shot farther off its end would squeeze the section
 
 
@@ -72,13 +74,13 @@ class SectionPanel:
         colours = ScalarMappable(_colour_scale(low, high), SLOW_TO_FAST)
         bar = self.panel.figure.colorbar(colours, cax=self.panel.inset_axes(bounds), extend=beyond)
         bar.set_label(f"Velocity ({self.section.unit}/s)", fontsize="small")
-        bar.set_ticks(ticker.MaxNLocator(8, steps=(1, 2, 5, 10)))
+        bar.set_ticks(ticker.MaxNLocator("auto", steps=(1, 2, 5, 10)))
         bar.ax.yaxis.set_major_formatter(lambda value, _: speed(value))
         bar.ax.tick_params(labelsize="small")
         bar.minorticks_off()
 
     def letter(self) -> None:
-        """Write each layer's name and velocity, and draw the contours that have room for their labels."""
+        """Write each layer's name and velocity, in the key if not on it; and draw the contours that have room."""
         section, panel, figure = self.section, self.panel, self.panel.figure
         if engine := getattr(figure, "get_layout_engine", lambda: None)():
             engine.execute(figure.figure)
@@ -125,7 +127,10 @@ class SectionPanel:
                 self.panel.vlines(x, base, top, colors=INK, linewidths=0.5)
             for speeds, where in parts:
                 text = velocity_text(speeds, section.unit, where[0].gradient)
-                pen.in_layer(f"{names[layer]}: {text}" if names.get(layer) else text, where, *outside)
+                if not pen.in_layer(f"{names[layer]}: {text}" if names.get(layer) else text, where, *outside):
+                    colour = SLOW_TO_FAST(_colour_scale(*self._colour_range())(np.median(where[0].velocity)))
+                    label = f" {names.get(layer) or f'Layer {layer}'}: {text}"  # a key omits what starts with _
+                    self.panel.plot([], [], "s", color=colour, mec=INK, mew=0.4, markersize=8, label=label)
 
     def _colour_range(self) -> Pair:
         slowest, fastest = self.section.velocity_limits() if self.section.bodies else (1.0, 1.0)
@@ -226,9 +231,10 @@ class SectionPanel:
         summit = section.tops[0].max()
         inferred = np.maximum(section.tops, summit - 1.5 * (summit - section.floor.min()))
         z = np.concatenate([section.floor, inferred[np.isfinite(inferred)], near[:, 1]])
-        limits = (z.min() - (0 if section.is_given else 0.1 * np.ptp(z)), z.max() + 0.16 * np.ptp(z))
+        limits = (z.min() - (0 if section.is_given else 0.1 * np.ptp(z)), z.max() + _SKY * np.ptp(z))
         if style.depth_range:
-            limits = (summit - style.depth_range[1], summit - style.depth_range[0])
+            top, bottom = style.depth_range
+            limits = (summit - bottom, summit - (top or -_SKY * bottom))
         panel.set_ylim(style.elevation_range or limits)
         if style.exaggeration:
             panel.set_aspect(style.exaggeration)
@@ -242,11 +248,13 @@ class SectionPanel:
 
     def _name_distant_shots(self) -> None:
         x, (left, right) = self.section.shots[:, 0], self.panel.get_xlim()
+        if self.style.distance_range or self.panel.bbox.width < _ROOM_FOR_NOTES * self.panel.figure.dpi:
+            return
         for beyond, edge, form in (
             (x < left, 0.006, "\N{LEFTWARDS ARROW} {}"),
             (x > right, 0.994, "{} \N{RIGHTWARDS ARROW}"),
         ):
-            if beyond.any() and not self.style.distance_range:
+            if beyond.any():
                 places = " to ".join(dict.fromkeys(f"{at:.6g}" for at in x[beyond][[0, -1]]))
                 text = form.format(f"shot{'s' * int(beyond.sum() > 1)} at {places} {self.section.unit}")
                 side = "left" if edge < 0.5 else "right"

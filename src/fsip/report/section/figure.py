@@ -15,11 +15,12 @@ from fsip.report.wording import line_title, method_and_misfit
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.legend import Legend
 
 _CM = 1 / 2.54  # in inches
 _WIDTH, _PANEL_HEIGHT, _TALLEST_PANEL = 25.0, 8.5, 24.0  # in cm, as are the margins
-_LEFT, _RIGHT, _TOP, _BOTTOM = 1.9, 2.4, 1.5, 1.3
-_KEY_ROW, _KEY_COLUMN, _KEY_ENTRIES = 0.48, 4.7, 7
+_LEFT, _RIGHT, _TOP, _BOTTOM = 1.8, 2.5, 1.4, 1.35
+_KEY_ROW, _KEY_LENGTH = 0.42, 25.0  # the latter of the usual entries, end to end
 _BAR_GAP, _BAR_WIDTH = 0.3, 0.3
 _TITLE_LETTERS = 3.7  # to the cm
 _ROUND_EXAGGERATIONS = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 15, 20, 25, 30, 40, 50, 75, 100)
@@ -60,7 +61,7 @@ def plot_section(
     distance_range, elevation_range : (float, float), optional
         The ends of the axes.
     depth_range : (float, float), optional
-        In place of `elevation_range`: depths below the line's highest ground.
+        In place of `elevation_range`: depths below the line's highest ground. From 0, some sky is added.
     velocity_range : (float, float), optional
         The velocities of the palest and the darkest colour.
 
@@ -88,8 +89,9 @@ def plot_section(
     drawn = SectionPanel(ax, result, style)
     ax.set_title(line_title(result) if style.title is None else style.title, loc="left", parse_math=False)
     drawn.add_colour_bar((1.015, 0, 0.015, 1))
-    _add_key(ax, ax.bbox.width / ax.figure.dpi / _CM)
+    _add_key(ax, ax.bbox.width)  # so that a layout leaves room for it
     drawn.letter()
+    _add_key(ax, ax.bbox.width)
     return ax.figure.figure
 
 
@@ -103,11 +105,13 @@ def section_alone(result: Result, style: SectionStyle, width: float = _WIDTH, sh
     panel.ticklabel_format(useOffset=False, style="plain")
     panel.tick_params(labelsize="small")
     drawn = SectionPanel(panel, result, style)
+    for axis in (panel.xaxis, panel.yaxis):
+        axis.label.set_fontsize(9)
 
     width = style.size[0] if style.size else width
     wide = width - _LEFT - _RIGHT
     top = _TOP if style.title != "" else _TOP / 2
-    bottom = _BOTTOM + _KEY_ROW * -(-_KEY_ENTRIES // _key_columns(width))
+    bottom = _BOTTOM + _KEY_ROW * np.ceil(_KEY_LENGTH / width)
     if style.size:
         height = style.size[1]
     else:
@@ -126,8 +130,10 @@ def section_alone(result: Result, style: SectionStyle, width: float = _WIDTH, sh
     # Above the panel's right end, where it hides nothing.
     drawn.exaggeration_note.set(position=((wide / across), 1 + 0.17 / (panel.get_position().height * height)))
     drawn.exaggeration_note.set(ha="right", va="baseline", bbox=None, clip_on=False, color="#555555")
-    _add_key(panel, width, centre=(width / 2 - _LEFT) / across)
     drawn.letter()
+    key = _add_key(panel, 0.98 * figure.bbox.width, centre=(width / 2 - _LEFT) / across)
+    if (overhang := -key.get_window_extent().y0) > 0:
+        _lengthen(figure, panel, overhang)
     return figure
 
 
@@ -147,19 +153,28 @@ def _add_heading(panel: "Axes", result: Result, style: SectionStyle, room: float
         panel.annotate(method, (0, 1), (0, 4.8), fontsize="small", color="#555555", parse_math=False, **offset)
 
 
-def _key_columns(width: float) -> int:
-    return max(2, int(width / _KEY_COLUMN + 0.8))
-
-
-def _add_key(panel: "Axes", width: float, centre: float = 0.5) -> None:
-    """Under the axis's label."""
+def _add_key(panel: "Axes", width: float, centre: float = 0.5) -> "Legend":
+    """Under the axis's label, in as few rows as fit in `width` pixels."""
     from matplotlib.transforms import offset_copy
 
-    from fsip.report.panels.common import key_entries
+    from fsip.report.panels.common import fonts_for, key_entries
 
-    under = offset_copy(panel.transAxes, panel.figure.figure, y=-31, units="points")
+    under = offset_copy(panel.transAxes, panel.figure.figure, y=-28, units="points")
     handles, labels = key_entries(panel)
-    in_one_row = sum(1.25 + 0.155 * len(label) for label in labels) < width
-    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (centre, 0), "bbox_transform": under}
-    columns = max(len(labels), 1) if in_one_row else _key_columns(width)
-    panel.legend(handles, labels, ncols=columns, frameon=False, fontsize=8, columnspacing=1.4, **place)
+    style: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (centre, 0), "bbox_transform": under}
+    style |= {"frameon": False, "fontsize": 8, "columnspacing": 1.3, "handletextpad": 0.5, "labelspacing": 0.35}
+    for rows in range(1, len(labels) + 2):
+        key = panel.legend(handles, labels, ncols=max(-(-len(labels) // rows), 1), **style)
+        for text in key.get_texts():
+            text.set(parse_math=False, family=fonts_for(text.get_text()))
+        if key.get_window_extent().width <= width:
+            break
+    return key
+
+
+def _lengthen(figure: "Figure", panel: "Axes", pixels: float) -> None:
+    """Add to the foot of the figure, leaving the panel its size."""
+    left, bottom, width, height = panel.get_position().bounds
+    share = figure.bbox.height / (figure.bbox.height + pixels)
+    figure.set_figheight(figure.get_figheight() / share)
+    panel.set_position((left, 1 - (1 - bottom) * share, width, height * share))

@@ -10,7 +10,7 @@ from fsip.core.errors import InputError, printable
 from fsip.core.section import Section
 
 Pair = tuple[float, float]
-SMALLEST_CM, LARGEST_CM = (10, 6), 120
+SMALLEST_CM, LARGEST_CM = (12, 7), 120
 _EXAGGERATIONS = (0.01, 1000)
 _LONGEST_NAME = 40
 _NARROWEST = 1e-6  # a range, over its ends
