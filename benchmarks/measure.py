@@ -29,7 +29,8 @@ import os, subprocess, sys, time
 start = time.perf_counter()
 child = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)
 _, status, usage = os.wait4(child.pid, 0)
-print(time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+mebibytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+print(time.perf_counter() - start, mebibytes, usage.ru_utime + usage.ru_stime)
 sys.exit(bool(status))
 """
 
@@ -37,6 +38,7 @@ sys.exit(bool(status))
 class Cost(NamedTuple):
     seconds: float
     mebibytes: float
+    processor_seconds: float  # which a busy machine changes far less
 
 
 def python(*arguments: object) -> list[str]:

@@ -10,7 +10,8 @@ import numpy as np
 from measure import process_costs, python, report
 
 CHANNELS = 100
-SIZES = (100_000, 1_000_000)
+SMALL, LARGE = 100_000, 1_000_000
+REPEATS = 5
 # Ten times the picks, with room for sorting and for a noisy machine.
 MOST_GROWTH = 13
 
@@ -66,23 +67,32 @@ def wide(picks: int) -> str:
     return f"{header} (ms)\n" + "".join(f"{at / 100}{times}\n" for at in range(picks // CHANNELS))
 
 
+def refrapy(picks: int) -> str:
+    gathers = zip(*(column.reshape(-1, CHANNELS) for column in rolling_line(picks)), strict=True)
+    blocks = (rows("%.1f %.3f 1", 2 * at, time) + f"/ {2 * shot[0]}\n" for shot, at, time in gathers)
+    return f"{picks // CHANNELS} {CHANNELS}\n0.0 2.0\n" + "".join(blocks)
+
+
 def grows_linearly(write: Callable[[int], str], folder: Path) -> list[bool]:
+    """The small file is read ten times over, so that both processes run as long and meet the same noise."""
     commands = []
-    for size in (5 * CHANNELS, *SIZES):
+    for size, times in ((5 * CHANNELS, 1), (SMALL, LARGE // SMALL), (LARGE, 1)):
         path = folder / str(size)
         path.write_text(write(size))
-        commands.append(python("-c", f"import fsip; assert len(fsip.read({str(path)!r})) == {size}"))
-    start, small, large = process_costs(commands, repeats=3)
-    print(f"{write.__name__}: a million picks in {large.seconds:.1f} s and {large.mebibytes:.0f} MiB")
-    growth = (np.subtract(large, start) / np.subtract(small, start)).tolist()
+        script = f"import fsip\nfor _ in range({times}): assert len(fsip.read({str(path)!r})) == {size}"
+        commands.append(python("-c", script))
+    start, small, large = process_costs(commands, repeats=REPEATS)
+    print(f"{write.__name__}: a million picks in {large.processor_seconds:.1f} s and {large.mebibytes:.0f} MiB")
+    seconds = (large.processor_seconds - start.processor_seconds) / (small.processor_seconds - start.processor_seconds)
+    memory = (large.mebibytes - start.mebibytes) / (small.mebibytes - start.mebibytes)
     return [
         report(f"{what} for ten times the picks, less start-up", ratio, at_most=MOST_GROWTH)
-        for what, ratio in zip(("time", "memory"), growth, strict=True)
+        for what, ratio in (("processor time", seconds * LARGE / SMALL), ("memory", memory))
     ]
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        writers = (table, semicolons, wide, three_columns, sgt, vs, deck)
+        writers = (table, semicolons, wide, three_columns, sgt, vs, refrapy, deck)
         held = [grows_linearly(write, Path(scratch)) for write in writers]
     sys.exit(not np.all(held))

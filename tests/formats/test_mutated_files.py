@@ -7,11 +7,14 @@ import re
 import numpy as np
 import pytest
 from test_deck_reading import BLANKS, FIXED, LISTS, TAPE
+from test_format_rules import CLASS_TABLES, LEVEL_FILES, SLOPING_FILES
 from test_pick_files import PICKS_DAT, SGT, SGT_FORMS, THREE, VS
+from test_stated_layouts import STATED
 from test_table_reading import SAVED, TABLE, WIDE
 
 import fsip
 from fsip.formats import render_survey
+from fsip.methods.picks import sense
 
 ROUNDS = int(os.environ.get("FSIP_MUTATIONS", 60))
 SAMPLES = {
@@ -37,13 +40,21 @@ SAMPLES = {
     "three columns": THREE,
     "picks.dat": PICKS_DAT,
 }
+FORMS = {name: (content, {}) for name, content in (LEVEL_FILES | SLOPING_FILES).items()}
+FORMS |= {name: (content, {}) for name, (content, _, _) in CLASS_TABLES.items()}
+FORMS |= {name: (content, stated) for name, (content, stated, _) in STATED.items()}
+GROUNDS = [
+    "0 1 0\n10 2 10\n20 3 20.1\n",
+    "0 5e5 4e6 1\n10 500006 4000008 2\n20 500012 4000016 3\n",
+    "x,z,tape\n0,1,0\n20,3,21\n",
+]
 BESIDE = {
     "shots.geo": "9 20 0 3\n5 0 0 1\n",
     "receivers.geo": "1 0 0 1\n2 10 0 2\n3 20 0 3\n",
     "ground": "x y z\n0 0 1\n10 0 2\n20 0 3\n",
 }
 WORDS = [
-    *b'0 -1 1 2 1e12 -1e12 1e-320 1e999 nan inf 1,234 - # " , ; x z y layer shot_x offset easting ms km'.split(),
+    *b'/ 1996 0 -1 1 2 1e12 -1e12 1e-320 1e999 nan inf 1,234 - # " , ; x z y layer shot_x offset easting ms km'.split(),
     *(b"", b"\t", b" ", b"\n", b"\x00", b"\xff", b"9" * 5000, "\u00b2".encode(), "\u0663".encode()),
 ]
 
@@ -68,6 +79,7 @@ def check(read, content, chance, **options):
         return
     assert np.isfinite([survey.shot_x, survey.x, survey.z, survey.shot_z]).all()
     assert render_survey(survey, chance.choice(["deck", "csv", "sgt"]))[0]
+    assert next(sense.positions.faults(survey), None) or all(sense.doubts(survey))
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -78,6 +90,25 @@ def test_a_damaged_survey(read, tmp_path, name):
     chance = random.Random(name)
     for _ in range(ROUNDS):
         check(read, mutated(SAMPLES[name], chance), chance)
+
+
+@pytest.mark.parametrize("name", FORMS)
+def test_a_damaged_file_of_another_program_or_a_class(read, name):
+    content, stated = FORMS[name]
+    chance = random.Random(name)
+    for _ in range(ROUNDS // 6):
+        more = chance.choice(
+            [{}, {}, {}, {"spacing": 2}, {"shot_x": [0, 9, 50]}, {"columns": "x,t,t"}, {"shift_ms": 3}]
+        )
+        check(read, mutated(content, chance), chance, **stated | more)
+
+
+@pytest.mark.parametrize("ground", GROUNDS)
+def test_a_damaged_table_of_topography(read, tmp_path, ground):
+    chance = random.Random(ground)
+    for _ in range(ROUNDS // 2):
+        (tmp_path / "ground").write_bytes(mutated(ground, chance))
+        check(read, VS, chance, topography=tmp_path / "ground", along_slope=chance.random() > 0.5)
 
 
 @pytest.mark.parametrize("name", BESIDE)

@@ -166,7 +166,7 @@ def render_survey(survey: Survey, kind: str) -> tuple[str | bytes, list[str]]:
 
 
 def _read_one(file: Readable, sheet_name: str | None, options: ReadOptions, roll_along: RollAlong | None) -> Survey:
-    sheet = read_sheet(file, sheet_name, wanted=_has_picks)
+    sheet = read_sheet(file, sheet_name, wanted=lambda each: _has_picks(each, options))
     try:
         if roll_along:
             from fsip.formats.picks import unit15
@@ -187,10 +187,12 @@ def _read_named(sheet: Sheet, columns: Sequence[str], options: ReadOptions) -> S
     return (wide_table if several and wide_table.can_read(header) else table).read_under(sheet, header, options)
 
 
-def _has_picks(sheet: Sheet) -> bool:
+def _has_picks(sheet: Sheet, options: ReadOptions) -> bool:
     """For the choice among a workbook's sheets, where others hold the geometry, the ground or notes."""
     from fsip.formats.text.table_header import find_header
 
+    if options.columns:
+        return any(len(row.cells) >= len(options.columns) for row in sheet.numeric_head)
     name = next((name for name in ("sgt", "vs", *_HEADED) if _reader(f"picks.{name}").recognise(sheet)), None)
     return name is not None and (name != "table" or bool((header := find_header(sheet)) and "time" in header.names))
 

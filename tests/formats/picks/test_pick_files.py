@@ -102,7 +102,7 @@ def test_pyrefra_needs_its_geometry(refusal):
         (SGT.replace("#s g t", "#s g amplitude"), 7, "times"),
         (SGT.replace("#s g t", "#a b rhoa"), 7, "s g t"),
         (POSITIONS, 1, "no count of picks"),
-        (VS.replace("0 2 10.0", "0 3 10.0"), 2, "says 3 shots, but 2"),
+        (VS.replace("0 2 10.0", "0 3 10.0").partition("0 0\n")[0], 2, "says 3 shots, but 2"),
         (VS.replace("\n0.0 2 0.0", "\n0.0 24 0.0"), 3, "says 24 picks for this shot, but 2"),
         (VS.replace("20.0 2 0.0", "20.0 1000000000000 0.0"), 6, "5,000,000"),
         (THREE.replace(" 0.011", ""), 3, "2 values"),

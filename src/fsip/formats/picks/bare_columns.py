@@ -1,5 +1,7 @@
 """Reading columns that have no header, in the few layouts that the numbers themselves bear out."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from fsip.core.arrays import Floats
@@ -8,8 +10,10 @@ from fsip.formats.picks.gathers import shot_of_gather
 from fsip.formats.picks.named_columns import advice_on_columns, rise_with_distance, sample_of
 from fsip.formats.picks.options import ReadOptions
 from fsip.formats.picks.raw import RawPicks
+from fsip.formats.picks.time_units import MILLISECONDS
+from fsip.formats.text.headings import METRES, unit_in
 from fsip.formats.text.sheet import Sheet
-from fsip.formats.text.table_header import find_header, title_above
+from fsip.formats.text.table_header import Header, find_header, title_above
 
 _REFLEXW = ("x", "time", "shot_x", "4", "5", "x again", "7")
 _LAYOUTS = {2: ("x", "time"), 3: ("shot_x", "x", "time"), len(_REFLEXW): _REFLEXW}
@@ -28,14 +32,20 @@ def recognise(sheet: Sheet) -> bool:
     header = find_header(sheet)
     if header is None or len(header.headings) != len(names):
         return True
-    return all(heading.name in ("", name) for heading, name in zip(header.headings, names, strict=True))
+    return all(
+        heading.name in ("", name, "offset" if len(names) == 2 and name == "x" else "")
+        for heading, name in zip(header.headings, names, strict=True)
+    )
 
 
 def read(sheet: Sheet, options: ReadOptions) -> Survey:
     names = _LAYOUTS[len(sample_of(sheet))]
     columns = sheet.bare_columns(names, required=[name for name in names if name != "time"])
-    header = find_header(sheet)
-    header = header if header and len(header.headings) == len(names) else None
+    above = [row for row in sheet.head if row.line < sheet.numeric_head[0].line][-2:]
+    headers = (Header.of(sheet, row, below) for row, below in pairwise([*above, sheet.numeric_head[0]]))
+    header = next(
+        (each for each in headers if len(each.headings) == len(names) and each.last_line == above[-1].line), None
+    )
     first = header.row if header else sheet.numeric_head[0]
     taken = ", ".join(name for name in names if name.isidentifier())
     if doubt := _doubt(columns, options):
@@ -46,8 +56,10 @@ def read(sheet: Sheet, options: ReadOptions) -> Survey:
         f"the columns were taken as {taken}{', as in ReflexW' * (names is _REFLEXW)}; `columns` names others"
     )
     if header:
-        picks.time_unit = header.headings[names.index("time")].unit
-        picks.convert_lengths(dict.fromkeys(("x", "shot_x"), header.headings[names.index("x")].unit), options)
+        time, x = (names.index(name) for name in ("time", "x"))
+        picks.time_unit = header.headings[time].unit or unit_in(header.row.cell(time), MILLISECONDS)
+        unit = header.headings[x].unit or unit_in(f" {header.row.cell(x)}", METRES)
+        picks.convert_lengths({"x": unit, "shot_x": unit}, options)
     if names is _REFLEXW:
         del columns["x again"]
         if filled := [name for name in "457" if columns.pop(name).any()]:

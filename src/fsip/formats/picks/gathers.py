@@ -44,7 +44,9 @@ def shot_of_gather(x: Floats, time: Floats) -> float | None:
     if len(np.unique(x)) < max(len(x), 2):
         return None
     spacing, apex = spacing_of(x), x[time.argmin()]
-    side = 1 if x.max() - apex >= apex - x.min() else -1
+    # Of the earliest pick's two neighbours, the later is on its side of the shot.
+    before, after = (time[part][np.abs(x[part] - apex).argmin()] if part.any() else 0 for part in (x < apex, x > apex))
+    side = 1 if after >= before else -1
     outward = np.flatnonzero(side * x >= side * apex)
     near, far = outward[np.argsort(side * x[outward])[:2]]
     if time[far] <= time[near]:

@@ -63,7 +63,7 @@ def rise_with_distance(shot_x: Floats, x: Floats, time: Floats) -> float:
     known = (time > 0) & ~np.isnan(distance)
     # Ranks, so that a code for no pick does not outweigh the picks.
     ranks = [np.unique(values[known], return_inverse=True)[1] for values in (distance, time)]
-    return float(np.corrcoef(ranks)[0, 1]) if known.any() and all(each.any() for each in ranks) else 0.0
+    return float(np.asarray(np.corrcoef(ranks))[0, 1]) if all(each.any() for each in ranks) else 0.0
 
 
 def advice_on_columns(sheet: Sheet) -> str:
@@ -83,7 +83,8 @@ def advice_on_columns(sheet: Sheet) -> str:
                 names[at] = name
             return f"name them with `columns`, perhaps as `columns='{','.join(names)}'`"
         if distinct[0] == sample.shape[1] > 3:
-            names = ["x", *["time"] * (len(sample) - 1)]
+            counter = np.array_equal(sample[0], np.arange(sample.shape[1]) + 1)
+            names = [SKIP] * counter + ["x"] + ["time" if count > 1 else SKIP for count in distinct[counter + 1 :]]
             return f"name them with `columns`, perhaps as `columns='{','.join(names)}'` with the shots' x as `shot_x`"
     example = "x,time_ms" if len(sample) == 2 else "shot_x,x,time_ms"
     return f"name them in order with `columns`, as in `columns='{example}'`"

@@ -42,7 +42,7 @@ def recognise(sheet: Sheet) -> bool:
     if len(rows) < 2 or len(rows[0].cells) != 1 or not is_number(rows[0].cells[0]):
         return False
     commented = any(COMMENT.search(text) for text in sheet.lines[rows[0].line - 1 : rows[1].line - 1])
-    placed = (len(rows[1].cells) in (2, 3) and any(map(is_number, rows[1].cells))) or _is_bare_names(rows[1])
+    placed = (len(rows[1].cells) in (2, 3, 4) and any(map(is_number, rows[1].cells))) or _is_bare_names(rows[1])
     return commented or (rows[0].cells[0].isdigit() and placed)
 
 
@@ -173,6 +173,9 @@ def _positions(
         )
     headings = [heading_of(word) for word in words[: len(first.cells) if first else width]]
     axes = [_AXES.get(heading.name, "") for heading in headings]
+    if axes == ["x", ""] and not options.columns and heading_of(words[1]).name != "number":
+        notes.append(f"the positions' {quoted(words[1])} was taken as the elevation")
+        axes[1] = "z"
     places = {axis: axes.index(axis) for axis in axes if axis}
     spare = {f"column {at + 1}": at for at in range(len(axes), width)} if not options.columns else {}
     columns = _numbers(sheet, block, places | spare, max(width, max(places.values(), default=0) + 1), list(places))
@@ -185,6 +188,9 @@ def _positions(
         spare
     ):
         notes.append(f"the positions' columns not used: {', '.join(unused[:12])}")
+    if words and len(places) == 3 and not options.columns and _are_labels(columns["z"], columns["x"]):
+        notes.append("z counts the positions, and was taken as their labels")
+        del columns["z"], places["z"]
 
     units = {axis: headings[at].unit for axis, at in places.items()}
     unit = (
@@ -204,6 +210,11 @@ def _positions(
     if len(others) == 1 and ("z" in places or not cannot_be_elevation(others[0])):
         return {"x": x, "z": others[0]}, unit
     return name_coordinates(x, columns.get("y", zeros), columns.get("z", zeros), notes), unit
+
+
+def _are_labels(z: Floats, x: Floats) -> bool:
+    """Evenly spaced points on a plane can rise by 1 each time, too."""
+    return bool(counts_rows(z) and z.min() == 1 and np.ptp(np.diff(x[z.argsort()])) > 0)
 
 
 def _names_positions(words: list[str], width: int) -> bool:

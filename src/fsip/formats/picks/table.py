@@ -13,7 +13,7 @@ from fsip.formats.picks.options import ReadOptions
 from fsip.formats.picks.placement import GEOPHONE_COLUMNS, SHOT_COLUMNS, GeometryHints
 from fsip.formats.picks.raw import RawPicks
 from fsip.formats.picks.word_columns import SURVEY_LINE, TEXT_COLUMNS, WORD_COLUMNS, read_words
-from fsip.formats.text.headings import time_heading_of
+from fsip.formats.text.headings import names_p_wave, time_heading_of
 from fsip.formats.text.numerals import is_blank, is_number
 from fsip.formats.text.sheet import BLANKS, UNSAVED_FORMULA, Row, Sheet, quoted
 from fsip.formats.text.table_header import Header, find_header, title_above
@@ -116,9 +116,15 @@ def has_distance(header: Header) -> bool:
     return bool(cells) and all(re.search("dist|jarak|entfernung|abstand", cell.lower()) for cell in cells)
 
 
+def _is_one_wave(cell: str) -> bool:
+    """Beside a plain column of times, one headed "direct" or "refracted" is a class's own working."""
+    return bool((heading := time_heading_of(cell)) and heading.wave)
+
+
 def _is_one_shot(header: Header) -> bool:
     """Distances and times with no word of a shot, as a class notes down one record."""
-    timed = [heading.name for heading in header.headings].count("time") == 1
+    times = [cell for cell, heading in zip(header.row.cells, header.headings, strict=True) if heading.name == "time"]
+    timed = len([cell for cell in times if not _is_one_wave(cell)] or times) == 1
     others = (cell for cell, heading in zip(header.row.cells, header.headings, strict=True) if not heading.name)
     plain = header.names <= {*GEOPHONE_COLUMNS, "z", "time", "error", "layer", "number", "valid", "phase"}
     return timed and plain and bool(header.names & set(GEOPHONE_COLUMNS)) and not any(map(time_heading_of, others))
@@ -162,10 +168,15 @@ def _holds_names(sheet: Sheet, header: Header, at: int) -> bool:
 
 
 def _column_for(name: str, sheet: Sheet, header: Header) -> int:
-    """Of several columns that may mean `name`, the one with our own spelling, or else the one with a unit."""
+    """Of several that may mean `name`: ours by spelling, or else a plain one, the P wave's, or one with a unit."""
     cells = [cell.lower().replace(" ", "_") for cell in header.row.cells]
     ranks = {
-        at: (cells[at].partition("_(")[0] in (name, f"{name}_ms"), heading.unit is not None)
+        at: (
+            cells[at].partition("_(")[0] in (name, f"{name}_ms"),
+            not any(time_heading_of(cells[at]) or ()),
+            names_p_wave(cells[at]),
+            heading.unit is not None,
+        )
         for at, heading in enumerate(header.headings)
         if heading.name == name
     }

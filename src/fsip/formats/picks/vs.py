@@ -66,7 +66,9 @@ class _ShotReader:
             self.shots.append((sheet.number(shot, 0, "shot x", required=True), found))
         self._last = row
         self._check_counts(tallies, whole=row is not None)
-        if len(tallies) != stated:
+        if len(tallies) < stated and row:
+            self.notes.append(f"the count says {stated:,} shots, but the file holds {len(tallies):,} of them")
+        elif len(tallies) != stated:
             raise sheet.error(f"the count says {stated:,} shots, but {len(tallies):,} follow it", counts, 1)
 
     def _check_counts(self, tallies: list[tuple[Row, int, int]], whole: bool) -> None:
@@ -113,7 +115,7 @@ def _starts_next(row: Row, due: bool) -> bool:
     """A count has no decimals, and a time does. A pick's third value is a whole number."""
     if len(row.cells) != 3 or row.cells[2] == "1" or not _is_whole(row.cells[1]):
         return False
-    return typed_number(row.cells[2]) == 0 or (due and _has_real_third(row))
+    return _starts_shot(row) if due else typed_number(row.cells[2]) == 0 and typed_number(row.cells[1]) not in (0, -1)
 
 
 def _has_real_third(row: Row) -> bool:

@@ -1,6 +1,7 @@
 """Reading a table with a row for each geophone and a column of times for each shot, or for each wave."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,12 +9,13 @@ import numpy as np
 
 from fsip.core.arrays import Floats
 from fsip.core.survey import MOST_PICKS, Survey
+from fsip.formats.picks.gathers import share_borne_out
 from fsip.formats.picks.options import ReadOptions
 from fsip.formats.picks.placement import SHOT_COLUMNS, GeometryHints
 from fsip.formats.picks.raw import RawPicks
 from fsip.formats.picks.table import body_rows, has_distance
 from fsip.formats.picks.time_units import MILLISECONDS, to_milliseconds
-from fsip.formats.text.headings import METRES, TimeHeading, heading_of, time_heading_of, unit_named
+from fsip.formats.text.headings import METRES, TimeHeading, heading_of, time_heading_of, unit_in
 from fsip.formats.text.numerals import is_number, typed_number
 from fsip.formats.text.sheet import Row, Sheet, quoted
 from fsip.formats.text.table_header import Header, headers_in, title_above
@@ -22,7 +24,7 @@ _SHOT_ROWS = ("shot_x", "shot_z", "shot_depth")
 _GEOPHONES = ("x", "offset", "geophone", "geophone_number")  # the most direct first
 _DIGITS = r"[-+]?\d+(?:[ ,.]\d{3}(?!\d))*(?:[.,]\d+)?"
 _NUMBER = re.compile(_DIGITS)
-_POSITION = re.compile(rf"(?:[=@]|\bat\b|\bx\b)\s*({_DIGITS})|({_DIGITS})\s*(?:m|ft|km|cm)\b", re.IGNORECASE)
+_POSITION = re.compile(rf"(?:[=@]|\bat\b|\bx\b)\s*({_DIGITS})|({_DIGITS})\s*(?:m|ft|km|cm)(?![^\W_])", re.IGNORECASE)
 _HYPHEN = re.compile(r"(?<=[^\W_])-(?=-?\d)")
 
 
@@ -31,6 +33,12 @@ class _TimeColumn(NamedTuple):
     x_at: int  # the column of geophones that goes with it
     shot: int
     heading: TimeHeading
+
+
+class _HeadedShots(NamedTuple):
+    name: str  # shot_x, or shot if the numbers may only count the shots
+    numbers: Floats
+    unit: str | None
 
 
 def recognise(sheet: Sheet) -> bool:
@@ -89,13 +97,18 @@ def read_under(sheet: Sheet, header: Header, options: ReadOptions) -> Survey:
     for name, labels in labelled.items():
         columns[name] = np.array([sheet.number(labels, c.at, name, required=name == "shot_x") for c in firsts])[shot]
         units[name] = heading_of(labels.cells[0]).unit or (stated if name == "shot_x" else None)
-    if "shot_x" not in columns and not options.columns and (headed := _headed_shots(sheet, header, firsts, notes)):
+    headed = None
+    if "shot_x" not in columns and not options.columns:
+        headed = _headed_shots(
+            sheet, header, firsts, lambda at: share_borne_out(at[shot], x[shot, row], cells[shot, row])
+        )
+    if headed:
         name, positions, unit = headed
         columns[name], units[name] = positions[shot], unit or stated
 
     first = min([header.row, *labelled.values()])
     picks = RawPicks(sheet, columns, time_unit, title=title_above(sheet, first), notes=notes, first_line=first.line)
-    end_on = len(firsts) == 2 and any(column.heading.end for column in firsts)
+    end_on = any(column.heading.end for column in firsts) or (len(firsts) == 2 and not options.columns and not headed)
     picks.hints = GeometryHints(len(firsts), has_distance(header) or names[timed[0].x_at] == "offset", end_on)
     picks.convert_lengths(units, options)
     return picks.survey(options)
@@ -162,14 +175,15 @@ def _time_columns(header: Header, shot_x: Row | None) -> list[_TimeColumn]:
 
 def _one_time_unit(sheet: Sheet, header: Header, timed: list[_TimeColumn], grid: dict[int, Floats]) -> str | None:
     """The unit that the headings state. Where they differ, the columns are brought to milliseconds."""
-    own = {c.at: header.headings[c.at].unit or _unit_in(header.row.cell(c.at), MILLISECONDS) for c in timed}
+    stated = {at: heading.unit for at, heading in enumerate(header.headings) if heading.name == "time"}
+    own = {c.at: stated.get(c.at) or unit_in(header.row.cell(c.at), MILLISECONDS) for c in timed}
     if header.last_line > header.row.line:
         below = next(sheet.rows(header.row.line))
-        own = {at: unit or _unit_in(f" {below.cell(at)}", MILLISECONDS) for at, unit in own.items()}
+        own = {at: unit or unit_in(f" {below.cell(at)}", MILLISECONDS) for at, unit in own.items()}
     units = set(own.values()) - {None}
     if len(units) < 2:
         elsewhere = " ".join(header.row.cell(at) for at in range(len(header.row.cells)) if at not in own)
-        return next(iter(units), None) or _unit_in(elsewhere, {"ms": 1.0})
+        return next(iter(units), None) or unit_in(elsewhere, ["ms"])
     for at, unit in own.items():
         if unit is None:
             raise sheet.error("found times in several units, expected this heading to state its own", header.row, at)
@@ -177,14 +191,9 @@ def _one_time_unit(sheet: Sheet, header: Header, timed: list[_TimeColumn], grid:
     return "ms"
 
 
-def _unit_in(text: str, kind: dict[str, float]) -> str | None:
-    words = re.findall(r"(?<=[\d\s(\[_/])[^\W\d_]+(?!\d)\b", text)
-    return next((unit for unit in map(unit_named, reversed(words)) if unit in kind), None)
-
-
 def _without_copies(timed: list[_TimeColumn], grid: dict[int, Floats], options: ReadOptions) -> list[_TimeColumn]:
     """A class often gives its times twice, in seconds and in milliseconds."""
-    if len(timed) == 2 and not options.shots and timed[0].x_at == timed[1].x_at:
+    if len(timed) == 2 and not options.shots and timed[0].x_at == timed[1].x_at and not any(timed[1].heading):
         first, second = (grid[column.at] for column in timed)
         if not np.isnan(first).all() and np.allclose(first, second, rtol=1e-3, equal_nan=True):
             return timed[:1]
@@ -203,18 +212,21 @@ def _first_arrivals(waves: list[_TimeColumn], grid: dict[int, Floats], names: li
 
 
 def _headed_shots(
-    sheet: Sheet, header: Header, shots: list[_TimeColumn], notes: list[str]
-) -> tuple[str, Floats, str | None] | None:
-    """What the numbers in the headings are, as a name for their column; and those numbers, and their unit."""
+    sheet: Sheet, header: Header, shots: list[_TimeColumn], borne_out: Callable[[Floats], float]
+) -> _HeadedShots | None:
     cells = [header.row.cell(column.at) for column in shots]
     if all(map(is_number, cells)):
         numbers = np.array([sheet.number(header.row, column.at, "shot_x") for column in shots])
-        return "shot" if np.ptp(numbers) < len(cells) > 1 else "shot_x", numbers, None
-    hyphened = [cell for cell in cells if _HYPHEN.search(cell)]
-    if len(hyphened) == len(cells):
-        cells = [_HYPHEN.sub(" ", cell) for cell in cells]
-    elif hyphened:
-        notes.append(f"the hyphen in {quoted(hyphened[0])} was taken as a minus sign, as other headings have none")
+        return _HeadedShots("shot" if np.ptp(numbers) < len(cells) > 1 else "shot_x", numbers, None)
+    # In Shot-30m the times tell a hyphen from a minus sign. If they cannot, one in every heading is a hyphen.
+    spellings = [cells, [_HYPHEN.sub(" ", cell) for cell in cells]][:: -1 if all(map(_HYPHEN.search, cells)) else 1]
+    readings = [found for each in spellings if (found := _numbers_in(sheet, header, shots, each))]
+    if len(readings) < 2 or spellings[0] == spellings[1]:
+        return next(iter(readings), None)
+    return max(readings, key=lambda reading: borne_out(reading.numbers))
+
+
+def _numbers_in(sheet: Sheet, header: Header, shots: list[_TimeColumn], cells: list[str]) -> _HeadedShots | None:
     marked = [["".join(mark) for mark in _POSITION.findall(cell)] for cell in cells]
     values = []
     for column, cell, marks in zip(shots, cells, marked, strict=True):
@@ -226,7 +238,7 @@ def _headed_shots(
             message = f"found several numbers in {quoted(cell)}, expected the shot's x alone, as in 'shot at 12.5'"
             raise sheet.error(message, header.row, column.at)
         values.append(value)
-    units = [_unit_in(cell, METRES) for cell in cells]
+    units = [unit_in(cell, METRES) for cell in cells]
     common = next(filter(None, units), None)
     scales = [METRES[unit] / METRES[common] if unit and common else 1.0 for unit in units]
-    return "shot_x" if all(marked) else "shot", np.round(np.array(values, dtype=np.float64) * scales, 9), common
+    return _HeadedShots("shot_x" if all(marked) else "shot", np.round(np.array(values) * scales, 9), common)

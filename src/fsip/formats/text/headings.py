@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Container
 from typing import NamedTuple
 
 METRES = {"m": 1.0, "ft": 0.3048, "km": 1000.0, "cm": 0.01, "mm": 0.001}
@@ -58,6 +59,7 @@ _QUANTITIES = _synonyms(
 _KINDS = _synonyms(
     forward="forward fwd normal downdip",
     reverse="reverse reversed rev backward inverse return updip",
+    middle="middle mid centre center",
     direct="direct",
     refracted="refracted refraction head headwave",
 )
@@ -70,6 +72,9 @@ _WORDS = {*_UNITS, *_OWNERS, *_QUANTITIES, *_KINDS, *_FILLERS}
 # In "time error" and "layer number", one word only qualifies the other.
 _NARROWER = {"error": "time", "offline": "x", "offset": "x", "tape": "x"}
 _NARROWER |= dict.fromkeys(("layer", "spread", "file", "phase", "component"), "number")
+_LETTERED = re.compile(
+    r"(?i)((tt?|sp|shot|source|(travel ?)?time)[ _-]*)?([a-d]{1,2}|f|left|right)(?![^\W_])\W*\w{0,4}\W*$"
+)
 _LONGEST_HEADING = 60
 
 
@@ -85,10 +90,20 @@ def unit_named(text: str) -> str | None:
     return _UNITS.get(_folded(text).lower().strip("()[]. "))
 
 
+def unit_in(text: str, units: Container[str]) -> str | None:
+    """The last of `units` that follows a word or a number in any heading, understood or not."""
+    words = re.findall(r"(?<=[\d\s(\[_/])[^\W\d_]+(?![^\W_])", text)
+    return next((unit for unit in map(unit_named, reversed(words)) if unit and unit in units), None)
+
+
+def names_p_wave(text: str) -> bool:
+    return "p" in _words(text[:_LONGEST_HEADING])
+
+
 class TimeHeading(NamedTuple):
     """What the heading of one of several columns of times says, apart from its number."""
 
-    end: str  # forward, reverse or nothing
+    end: str  # forward, middle, reverse or nothing
     wave: str  # direct, refracted or nothing
 
 
@@ -104,30 +119,31 @@ def time_heading_of(text: str) -> TimeHeading | None:
     if re.search(r"\d", text):
         fits = known <= {"shot", "time", "x", "number", "layer" if kinds else ""} and (known or kinds or not strange)
     else:
-        lettered = bool(
-            re.search(r"(?i)^(t|tt|sp|shot|source|time|travel ?time)?[ _-]*[a-d]{1,2}\b(?<![a-z]{4})", text)
-        )
-        lettered |= "shot" in known and bool(re.search(r"(?i)\b([a-z]|left|right|mid\w*|cent\w+|end)\b(?![)\]])", text))
-        lettered = lettered and known <= {"shot", "time"} and not any(_UNITS.get(word) in METRES for word in words)
+        lettered = bool(_LETTERED.match(text)) and not any(_UNITS.get(word) in METRES for word in words)
         fits = heading_of(text).name == "time" or (lettered and not heading_of(text).name)
     if not fits:
         return None
-    end, wave = (next((kind for kind in kinds if kind in pair), "") for pair in ("forward reverse", "direct refracted"))
+    end, wave = (
+        next((kind for kind in kinds if kind in pair), "") for pair in ("forward middle reverse", "direct refracted")
+    )
     return TimeHeading(end, wave)
 
 
 def heading_of(text: str) -> Heading:
     every = _words(text) if len(text) <= _LONGEST_HEADING else []
+    if every == ["wave"]:
+        return Heading("phase")
     words = [word for word in every if word not in _FILLERS and word not in _KINDS]
+    kind = bool(_KINDS.keys() & set(every)) or every[:1] == ["p"]
     # A last "s" is the source in x_s, and seconds in t_s.
-    timed = any(_QUANTITIES.get(word) in ("time", "error") or word in _KINDS for word in every)
+    timed = kind or any(_QUANTITIES.get(word) in ("time", "error") for word in words)
     has_unit = words and len(words) + timed > 1 and words[-1] in _UNITS and (timed or words[-1] != "s")
     unit = _UNITS[words.pop()] if has_unit else None
     if not all(word in _OWNERS or word in _QUANTITIES for word in words):
         return Heading("")
     owners = {_OWNERS[word] for word in words if word in _OWNERS}
     quantities = {_QUANTITIES[word] for word in words if word in _QUANTITIES}
-    if not quantities and owners <= {"shot"} and _KINDS.keys() & set(every):
+    if not quantities and owners <= {"shot"} and kind:
         return Heading("x" if unit in METRES else "time", unit)
     # "Distance from shot" and "shot-geophone distance" are no shot's x.
     between = "shot" in owners and (len(owners) > 1 or {"from", "to"} & set(every))

@@ -103,7 +103,7 @@ def _stray_positions(curves: _Curves) -> Iterator[str]:
         if stray.any():
             yield (
                 f"the {name} at x = {values[stray.argmax()]:.10g} is too far from the others for its times; if that is "
-                "a code for no value or a label, correct it"
+                "a code for no value, a label or in another unit, correct it"
             )
 
 
@@ -153,7 +153,7 @@ def _codes_for_no_pick(curves: _Curves) -> Iterator[str]:
         yield f"{picks(times.max())}, is far later than any other; {cure}"
         return
     # A picking program's default, or the end of the record, recurs at all distances.
-    distinct = np.unique(group_index(times, np.round(curves.distance / station_spacing(survey))), return_index=True)[1]
+    distinct = np.unique(group_index(times, np.floor(curves.distance / station_spacing(survey))), return_index=True)[1]
     values, counts = np.unique(times[distinct], return_counts=True)
     most = counts.argmax()
     if len(values) > 1 and values[most] % 5 == 0 and counts[most] > _STANDS_APART * np.delete(counts, most).max():
