@@ -113,16 +113,19 @@ def test_every_method_hands_its_section_over(cli, words):
 def test_a_batch_has_a_page_for_each_line_and_an_index(cli):
     shutil.copy(DECK, "a#1 & b.dat")
     Path("bad.dat").write_text(HOSTILE)
-    run = cli("a#1 & b.dat", "bad.dat", "--out-dir", "out", "--jobs", 1, "--report", "r.html", "--export", "s.xyz")
+    flags = "--report", "r.html", "--export", "s.xyz", "--title", "Quarry"
+    run = cli("a#1 & b.dat", "bad.dat", "--out-dir", "out", "--jobs", 1, *flags)
     assert run.status == 2
     index = Page("out/index.html")
     linked = [unquote(link) for link in index.values("href")]
     assert linked[0] == "a#1 & b.r.html"
     assert {*linked, "index.html", "summary.csv"} == {path.name for path in Path("out").iterdir()}
     assert index.rows[1][:4] == ["a#1 & b.dat", "336", "48", "3"]
-    assert index.rows[2][-1].startswith("Failed: ")
+    assert index.rows[2][-1] == "Failed" and "bad.dat: " in index.text
     assert "script" not in {tag for tag, _ in index.tags}
-    assert hashlib.sha256(DECK.read_bytes()).hexdigest() in Page(Path("out", linked[0])).text
+    report = Page(Path("out", linked[0])).text
+    assert hashlib.sha256(DECK.read_bytes()).hexdigest() in report
+    assert "Quarry: a#1 & b" in report
 
 
 @pytest.mark.parametrize(

@@ -195,7 +195,8 @@ def _named_for(line: _Line, args: argparse.Namespace) -> argparse.Namespace:
         return name and str(Path(args.out_dir, f"{line.name}.{name}"))
 
     paths = {flag: own(name) for flag, name in (_ALWAYS | {"section": args.section, "report": args.report}).items()}
-    return argparse.Namespace(**vars(args) | paths | {"export": [own(name) for name in args.export or ()]})
+    more = {"export": [own(name) for name in args.export or ()], "title": args.title and f"{args.title}: {line.name}"}
+    return argparse.Namespace(**vars(args) | paths | more)
 
 
 def _files_of(line: _Line, args: argparse.Namespace) -> list[str]:
@@ -214,7 +215,7 @@ def _index(rows: Sequence[_Outcome], lines: Sequence[_Line], args: argparse.Name
     entries = []
     for row, line in zip(rows, lines, strict=True):
         names = [] if row.error else [Path(path).name for path in _files_of(line, args)]
-        links = {name.removeprefix(f"{line.name}."): name for name in names}
+        links = {"figure" if name == f"{line.name}.png" else name.removeprefix(f"{line.name}."): name for name in names}
         entries.append(IndexRow(row.file, _figures(row), links, row.error))
     return index_page(_HEADINGS, entries, shlex.join(args.command_line))
 

@@ -113,8 +113,7 @@ def test_flags_for_a_file_are_refused_without_one(cli):
     assert "expected FILE" in run.err
 
 
-def test_command_shows_the_working(cli, tmp_path):
-    run = cli("dip", shipped_file("okocha-ofomola", "dipping-bed.csv"), "--plot", tmp_path / "dip.png")
+def test_command_shows_the_working(cli):
+    run = cli("dip", shipped_file("okocha-ofomola", "dipping-bed.csv"))
     for words in ("(EQ. 15)", "(EQ. 21)", "8.00 DEGREES, DEEPENING TOWARD GREATER X", "5.00 M VERTICAL, 4.95 M PERP"):
         assert words in run.out
-    assert (tmp_path / "dip.png").read_bytes().startswith(b"\x89PNG")

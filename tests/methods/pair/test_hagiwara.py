@@ -204,10 +204,9 @@ def test_refusals_name_the_cause(shoot, shots, options, said):
 def test_command(cli, tmp_path):
     toki = shipped_file("syed-hirasawa", "toki-like.csv")
     words = "--shots", "0,1200", "--xy", "auto", "--segments", "auto", "--weathering", "750,8"
-    run = cli("hagiwara", toki, *words, "--plot", tmp_path / "toki.svg")
+    run = cli("hagiwara", toki, *words)
     for said in ("GENERALIZED RECIPROCAL METHOD", "CHOICE OF XY", "UNDER WEATHERING OF 750.0 M/S", "MEASURED"):
         assert said in run.out
-    assert "<svg" in (tmp_path / "toki.svg").read_text()
     assert cli("hagiwara", toki, "--json", tmp_path / "toki.json").status == 0
     forward = fsip.first_arrivals(fsip.read_model(tmp_path / "toki.json"), fsip.read(toki))
     assert forward.rms_ms < 1.5

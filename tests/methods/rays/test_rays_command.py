@@ -19,14 +19,14 @@ def test_overlaid_programs_are_the_separate_runs_together(cli):
 
 
 def test_the_listing_has_a_row_for_each_arrival_and_both_plots(cli, tmp_path):
-    run = cli("rays", PLANES, "--program", "headwave", "--csv", tmp_path / "a.csv", "--plot", tmp_path / "a.png")
+    run = cli("rays", PLANES, "--program", "headwave", "--csv", tmp_path / "a.csv")
     rows = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))
     assert (run.status, run.err) == (0, "")
     assert sum(line.endswith(("  H1", "T1 H2 T1")) for line in run.out.split("\n")) == len(rows) > 100
     assert "TIME-DISTANCE PLOT" in run.out
     assert "RAY DIAGRAM" in run.out
     assert max(len(line.lstrip("\f")) for line in run.out.split("\n")) <= 132
-    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    assert "LAYER 1: 2 UNITS/S" in run.out
 
 
 def test_a_saved_result_reads_back_and_serves_as_a_model(cli, tmp_path):

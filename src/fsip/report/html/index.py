@@ -19,9 +19,11 @@ class IndexRow(NamedTuple):
 def index_page(headings: Sequence[str], rows: Sequence[IndexRow], command: str) -> str:
     """`headings` are those of each row's `figures`."""
     done = f"{sum(not row.error for row in rows)} of {counted(len(rows), 'line')} interpreted."
-    cells = [[row.file, *row.figures, f"Failed: {row.error}" if row.error else _links(row.links)] for row in rows]
+    cells = [[row.file, *row.figures, "Failed" if row.error else _links(row.links)] for row in rows]
     lines = table(["Line", *map(str.capitalize, headings), "Files"], cells, [0, len(headings) + 1])
-    ending = tag("h2", "How this was made"), provenance((), command)
+    failures = [tag("li", f"{row.file}: {row.error}") for row in rows if row.error]
+    ending = [tag("h2", "Failures"), tag("ul", *failures)] * bool(failures)
+    ending += tag("h2", "How this was made"), provenance((), command)
     return document("Seismic refraction lines", tag("p", done), tag("h2", "Lines"), lines, *ending)
 
 

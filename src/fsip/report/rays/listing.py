@@ -11,6 +11,7 @@ from fsip.core.result import Picks, Result
 from fsip.report.printer.canvas import COLUMNS, Axis, Canvas
 from fsip.report.printer.pages import Column, Listing
 from fsip.report.printer.plots import print_canvas, print_time_distance
+from fsip.report.wording import length_unit
 
 PROGRAM_NAMES = {
     "reflection": "Reflection",
@@ -33,7 +34,7 @@ def rays_listing(result: Result) -> str:
     for program in result.details["programs"]:
         _print_program(listing, result, result.picks, program, decimals)
     if len(result.picks.x):
-        _print_times(listing, result.picks, result.unit)
+        _print_times(listing, result.picks, length_unit(result))
     _print_diagram(listing, result, result.picks)
     listing.warnings(result.warnings)
     return listing.render()
@@ -69,7 +70,7 @@ def _decimals(size: float) -> int:
 
 def _print_model(listing: Listing, result: Result, decimals: int) -> None:
     assert result.model is not None
-    unit = result.unit.upper()
+    unit = length_unit(result).upper()
     (shot_x, shot_z), (first, last) = result.details["shot"], result.details["detectors"]
     listing.section("MODEL")
     listing.text(
@@ -105,7 +106,7 @@ def _print_program(listing: Listing, result: Result, picks: Picks, program: str,
     chosen = np.flatnonzero(picks.extras["program"] == program)
     if not chosen.size:
         return
-    unit, times = result.unit.upper(), picks.computed_ms[chosen]
+    unit, times = length_unit(result).upper(), picks.computed_ms[chosen]
     listing.text(_PATH_KEY)
     listing.table(
         [
@@ -134,7 +135,7 @@ def _print_times(listing: Listing, picks: Picks, unit: str) -> None:
 
 
 def _print_diagram(listing: Listing, result: Result, picks: Picks) -> None:
-    ends, unit = visible_range(result), result.unit.upper()
+    ends, unit = visible_range(result), length_unit(result).upper()
     tops = [clipped(outline, *ends) for outline in result.details["outlines"]]
     canvas = Canvas(
         Axis.over(f"DISTANCE, {unit}", ends, COLUMNS),
