@@ -24,6 +24,7 @@ from fsip.report.wording import method_and_misfit, velocity_text
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _COLOURS = ("#E69F00", "#0072B2", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#F0E442", "#555555")
 INK = "#222222"
+_FIRST_ASIAN = "\N{DEVANAGARI SIGN INVERTED CANDRABINDU}"
 _MORE_SCRIPTS = (
     *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Leelawadee UI", "Nirmala UI"),  # Windows
     "Arial Unicode MS",  # macOS
@@ -38,8 +39,14 @@ def layer_colour(layer: int) -> str:
 
 def fonts_for(text: str) -> list[str]:
     """matplotlib's own font lacks the scripts of Asia, so users' text falls back on any installed that has them."""
-    installed = set() if text.isascii() else {font.name for font in fontManager.ttflist}
+    installed = set() if max(text, default="") < _FIRST_ASIAN else {font.name for font in fontManager.ttflist}
     return [*matplotlib.rcParams["font.family"], *(name for name in _MORE_SCRIPTS if name in installed)]
+
+
+def title_font(title: str) -> dict[str, Any]:
+    """Bold, unless it needs a font that may have no bold. It is users' text, and is never read as markup."""
+    fonts = fonts_for(title)
+    return {"family": fonts, "fontweight": "bold" if fonts == fonts_for("") else "normal", "parse_math": False}
 
 
 def blank_figure(shown: bool = False, **options: Any) -> Figure:
@@ -54,11 +61,11 @@ def blank_figure(shown: bool = False, **options: Any) -> Figure:
 def new_figure(
     title: str, heights: Sequence[float] = (1,), share_x: bool = True, *, shown: bool = False
 ) -> tuple[Figure, list[Axes]]:
-    """Panels stacked in the proportions of `heights`. The title is users' text, and is never read as markup."""
+    """Panels stacked in the proportions of `heights`."""
     figure = blank_figure(shown, figsize=(11, 1 + 3.6 * sum(heights)), layout="constrained")
     panels = figure.subplots(len(heights), 1, sharex=share_x, height_ratios=heights, squeeze=False)[:, 0].tolist()
     if title:
-        figure.suptitle(_in_two_lines(printable(title)), parse_math=False, fontweight="bold", family=fonts_for(title))
+        figure.suptitle(_in_two_lines(printable(title)), **title_font(title))
     for panel in panels:
         panel.grid(color="#dddddd", linewidth=0.5)
         panel.set_axisbelow(True)

@@ -138,16 +138,14 @@ def section_alone(result: Result, style: SectionStyle, width: float = _WIDTH, sh
 
 
 def _add_heading(panel: "Axes", result: Result, style: SectionStyle, room: float) -> None:
-    from fsip.report.panels.common import fonts_for
+    from fsip.report.panels.common import title_font
 
     if style.title == "":
         return
     title, method = style.title or line_title(result), printable(method_and_misfit(result))
     size = float(np.clip(12 * _TITLE_LETTERS * room / max(len(title), 1), 8, 12))
     title = textwrap.fill(title, int(_TITLE_LETTERS * room * 12 / size), max_lines=1, placeholder="...")
-    panel.set_title(
-        title, loc="left", pad=19, fontsize=size, fontweight="bold", parse_math=False, family=fonts_for(title)
-    )
+    panel.set_title(title, loc="left", pad=19, fontsize=size, **title_font(title))
     if len(method) < 5.5 * (room - _RIGHT - 4.5):  # beside the exaggeration
         offset: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
         panel.annotate(method, (0, 1), (0, 4.8), fontsize="small", color="#555555", parse_math=False, **offset)
