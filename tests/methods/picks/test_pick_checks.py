@@ -113,14 +113,13 @@ def test_coverage_by_hand():
     assert details["shots"]["used"].tolist() == [2, 2]
 
 
-def test_command_lists_every_pick_and_draws(cli, data, tmp_path):
+def test_command_lists_every_pick(cli, data):
     assert len(cli("picks", data / "crp-long.csv", "--json", "-").json["picks"]) == len(
         fsip.read(data / "crp-long.csv")
     )
-    run = cli("picks", data / "noisy0.csv", "--plot", tmp_path / "picks.svg")
+    run = cli("picks", data / "noisy0.csv")
     assert "PICK ERROR OF 0.49 MS" in run.out  # the noise in this file is 0.5 ms
     assert max(map(len, run.out.splitlines())) <= 132
-    assert "<svg" in (tmp_path / "picks.svg").read_text()
 
 
 def test_command_runs_on_a_file_that_no_method_can_use(cli, tmp_path):

@@ -190,9 +190,9 @@ def _common_shift(curves: _Curves) -> Iterator[str]:
     slopes = [(time[far] - time[near])[apart] / (distance[far] - distance[near])[apart] for near, far in spans]
     intercepts = time[first][apart] - slopes[0] * distance[first][apart]
     slowness, next_slowness, far_slowness = (float(np.median(each)) for each in slopes)
-    direct = next_slowness > 0.6 * slowness and (
-        _FASTEST_SOIL * curves.metre * slowness > 1000 or np.median(intercepts) > 2.5 * slowness * spacing
-    )
+    steps = float(np.median(intercepts)) / max(slowness * spacing, 1e-12)  # the intercept, in geophones' worth of time
+    straight = next_slowness > (0.4 if steps > 1.2 else 0.6) * slowness
+    direct = straight and (1000 < _FASTEST_SOIL * curves.metre * slowness or steps > 2.5)
     at_shot = survey.time_ms[(shot_distance(survey) == 0) & (survey.layer != UNUSED) & ~np.isnan(survey.time_ms)]
     delays = at_shot if len(at_shot) else intercepts
     shift = float(np.median(delays))
