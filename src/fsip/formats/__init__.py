@@ -183,8 +183,7 @@ def _read_named(sheet: Sheet, columns: Sequence[str], options: ReadOptions) -> S
     from fsip.formats.picks import named_columns, table, wide_table
 
     header = named_columns.named_header(sheet, columns)
-    several = [heading.name for heading in header.headings].count("time") > 1
-    return (wide_table if several and wide_table.can_read(header) else table).read_under(sheet, header, options)
+    return (wide_table if wide_table.can_read(header) else table).read_under(sheet, header, options)
 
 
 def _has_picks(sheet: Sheet, options: ReadOptions) -> bool:

@@ -48,7 +48,7 @@ def test_what_is_stated_is_read_and_otherwise_asked_for(read, refusal, assert_sa
     assert_same_picks(read(content, **stated), LINE)
     message = refusal(content).message
     assert asked in message
-    assert name == "microseconds" or content.splitlines()[2] in message
+    assert content.splitlines()[2] in message
 
 
 def test_shots_may_share_the_geophones_numbers(read, refusal, assert_same_picks):

@@ -16,6 +16,10 @@ from fsip.formats.text.sheet import Sheet
 TIME_UNITS = ("s", "ms", "us")
 
 
+class UnstatedError(InputError):
+    """The caller has to say what the file does not. The reader adds the file's first rows."""
+
+
 class ShotPositions:
     """The x that the caller gives the shots. Files that are joined take theirs in turn."""
 

@@ -12,16 +12,12 @@ from fsip.core.arrays import Floats
 from fsip.core.errors import InputError, counted
 from fsip.core.groups import group_extremes, group_index
 from fsip.formats.picks.gathers import least_of_each, share_borne_out, shot_at_zero_time, shot_of_gather, spacing_of
-from fsip.formats.picks.options import ReadOptions
+from fsip.formats.picks.options import ReadOptions, UnstatedError
 
 SHOT_COLUMNS = ("shot_x", "shot", "shot_number")
 GEOPHONE_COLUMNS = ("x", "geophone", "geophone_number", "offset")
 _MOST_SHOTS = 0.75  # the share that must bear a reading out
 _MOST_LOCATED = 1000
-
-
-class UnplacedError(InputError):
-    """The caller has to say where the shots or geophones stood. The reader adds the file's first rows."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +74,7 @@ class _Placement:
         counting = _in_steps_of_one(numbers)
         if spacing is None:
             if kind == "geophone_number" or (kind == "geophone" and counting and lowest > 0 and lowest % 100 <= 2):
-                raise UnplacedError(
+                raise UnstatedError(
                     f"found geophones numbered from {lowest:.10g}, expected their positions in a column named x, or "
                     "the distance between them as `spacing`"
                     + " and the shots' positions as `shot_x`"
@@ -88,7 +84,7 @@ class _Placement:
                 self.notes.append("the geophones' column was taken as positions; if it numbers them, give `spacing`")
             return
         if kind == "offset" or not (counting or kind == "geophone_number"):
-            raise UnplacedError(f"found geophones at {_listed(numbers)}, expected station numbers to go with `spacing`")
+            raise UnstatedError(f"found geophones at {_listed(numbers)}, expected station numbers to go with `spacing`")
         # The first channels may be dead, so the count starts where such counts do: at 0, 1, 100, 101 and so on.
         first = self.first_number = 0.0 if lowest < 0 else lowest - max(lowest % 100 - 1, 0)
         self.x = np.round((numbers - first) * spacing, 9)
@@ -142,7 +138,7 @@ class _Placement:
         repeats = len(np.unique(self.x)) < len(self.x)
         at = None if repeats else 0.0 if distances and from_origin else shot_of_gather(self.x, self.time)
         if at is None:
-            raise UnplacedError(
+            raise UnstatedError(
                 "found no column for the shot's x, and "
                 + (
                     "distances that repeat; expected a column shot_x, which `columns` can name"
@@ -161,7 +157,7 @@ class _Placement:
         tried = range(count if count <= _MOST_LOCATED and self.geophone_kind != "offset" else 0)
         found = [locate(self.x[index == each], self.time[index == each]) for each in tried]
         if len(set(found) - {None}) < count:
-            raise UnplacedError(
+            raise UnstatedError(
                 f"found {counted(count, 'shot')} with a name or a number and no position, since a shot's number is not "
                 "its x; expected their positions as `shot_x`, in a column shot_x, or in headings such as 'shot at 12.5'"
             )
@@ -187,7 +183,7 @@ class _Placement:
         side: Floats | float = 1.0
         if len(shots) > 1 and not (self.x < 0).any():
             if len(shots) > 2 or len(self.x) < 3 * len(np.unique(shot_x)) or self.x.max() > 1.001 * np.ptp(shots):
-                raise UnplacedError(
+                raise UnstatedError(
                     "found offsets that do not say on which side of the shot; expected a column x, or - before some"
                 )
             side = np.sign(shots.mean() - shot_x)

@@ -13,8 +13,8 @@ from fsip.core.groups import group_index
 from fsip.core.survey import UNASSIGNED, UNUSED, Survey
 from fsip.formats.picks.gathers import least_of_each
 from fsip.formats.picks.map_line import MAP_COLUMNS, project
-from fsip.formats.picks.options import ReadOptions
-from fsip.formats.picks.placement import GeometryHints, UnplacedError, place
+from fsip.formats.picks.options import ReadOptions, UnstatedError
+from fsip.formats.picks.placement import GeometryHints, place
 from fsip.formats.picks.time_units import choose_time_unit, to_milliseconds
 from fsip.formats.text.headings import METRES, PERCENT
 from fsip.formats.text.numerals import shortest
@@ -45,15 +45,18 @@ class RawPicks:
     texts: dict[str, list[str]] = field(default_factory=dict)  # for the columns that count through words
 
     def survey(self, options: ReadOptions) -> Survey:
+        try:
+            return self._survey(options)
+        except UnstatedError as error:
+            raise self.sheet.misfit(error.message, self.first_line or int(self.columns["line"][0])) from None
+
+    def _survey(self, options: ReadOptions) -> Survey:
         unit = options.unit or self.unit or "m"
         if self.unit and unit != self.unit:
             self.notes.append(f"the file gives lengths in {self.unit}; they are labelled {unit}, and not converted")
         self._blank_placeholders()
         self._drop_untimed(options.need_times)
-        try:
-            self.notes += place(self.columns, self.hints, options)
-        except UnplacedError as error:
-            raise self.sheet.misfit(error.message, self.first_line or int(self.columns["line"][0])) from None
+        self.notes += place(self.columns, self.hints, options)
         extras: dict[str, Any] = {name: self.columns.pop(name) for name in MAP_COLUMNS if name in self.columns}
         extras |= {name: np.array(cells)[self.columns.pop(name).astype(np.int64)] for name, cells in self.texts.items()}
         if "channel" in self.columns:

@@ -4,6 +4,7 @@ import numpy as np
 
 from fsip.core.arrays import Floats
 from fsip.core.errors import InputError
+from fsip.formats.picks.options import UnstatedError
 
 MILLISECONDS = {"s": 1000.0, "ms": 1.0, "us": 0.001}
 _NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds"}
@@ -42,7 +43,7 @@ def choose_time_unit(
         return "ms", []
     said = {unit: f"{speed:,.{0 if speed >= 100 else 2}f} {length_unit}/s" for unit, speed in speeds.items()}
     if likely is None:
-        raise InputError(
+        raise UnstatedError(
             f"found times with no unit, which give a typical velocity of {said['s']} as seconds, {said['ms']} as "
             f"milliseconds and {said['us']} as microseconds; expected `time_unit` to say s, ms or us"
         )

@@ -136,9 +136,14 @@ def _headed(sheet: Sheet, unit: str, notes: list[str]) -> _Columns | None:
 
 def _bare(sheet: Sheet, mapped: bool, notes: list[str]) -> _Columns:
     """Columns with no header, told apart by how their steps agree."""
-    first = next((row for row in sheet.head if not row.is_comment and _is_point(row)), None)
-    numeric = [at for at, cell in enumerate(first.cells[: first.width]) if is_number(cell)] if first else []
-    if first is None or len(numeric) > _WIDEST:
+    points = [row for row in sheet.head if not row.is_comment and _is_point(row)]
+    first = next(iter(points), None)
+    numeric = [
+        at
+        for at in range(first.width if first else 0)
+        if 2 * sum(is_number(row.cell(at)) for row in points) > len(points)
+    ]
+    if first is None or not 2 <= len(numeric) <= _WIDEST:
         raise sheet.misfit(
             f"found no rows of 2 to {_WIDEST} numbers, expected {_EXPECTED}", sheet.head[0] if sheet.head else 1
         )

@@ -3,7 +3,7 @@
 from fsip.core.errors import InputError, counted
 from fsip.core.survey import Survey
 from fsip.formats.deck import read as deck
-from fsip.formats.picks import table, unit15
+from fsip.formats.picks import table, unit15, wide_table
 from fsip.formats.picks.named_columns import advice_on_columns, sample_of
 from fsip.formats.picks.options import ReadOptions
 from fsip.formats.text.sheet import BLANKS, UNSAVED_FORMULA, Sheet
@@ -28,8 +28,8 @@ def read(sheet: Sheet, options: ReadOptions) -> Survey:
     has_header = header is not None and len(header.names) > 1
     if deck.resembles(sheet) and not (has_header and sheet.delimiter != BLANKS):
         return deck.read(sheet, options)
-    if has_header:
-        return table.read(sheet, options)
+    if header and has_header:
+        return (wide_table if wide_table.can_read(header) else table).read_under(sheet, header, options)
     if unit15.recognise(sheet):
         expected = "`shot_count`, `channels` and `spacing` with it, as for `fsip.crp`"
         raise InputError(f"found one number a line, as on unit 15; expected {expected}")

@@ -72,9 +72,7 @@ _WORDS = {*_UNITS, *_OWNERS, *_QUANTITIES, *_KINDS, *_FILLERS}
 # In "time error" and "layer number", one word only qualifies the other.
 _NARROWER = {"error": "time", "offline": "x", "offset": "x", "tape": "x"}
 _NARROWER |= dict.fromkeys(("layer", "spread", "file", "phase", "component"), "number")
-_LETTERED = re.compile(
-    r"(?i)((tt?|sp|shot|source|(travel ?)?time)[ _-]*)?([a-d]{1,2}|f|left|right)(?![^\W_])\W*\w{0,4}\W*$"
-)
+_LETTER = re.compile("(t|sp)?([a-df]|ab|ba|left|right)")  # that names a shot
 _LONGEST_HEADING = 60
 
 
@@ -119,7 +117,9 @@ def time_heading_of(text: str) -> TimeHeading | None:
     if re.search(r"\d", text):
         fits = known <= {"shot", "time", "x", "number", "layer" if kinds else ""} and (known or kinds or not strange)
     else:
-        lettered = bool(_LETTERED.match(text)) and not any(_UNITS.get(word) in METRES for word in words)
+        rest = [w for w in words if meanings.get(w) not in ("shot", "time") and _UNITS.get(w, "m") in METRES]
+        rest = [word for word in rest if word not in _FILLERS]
+        lettered = len(rest) == 1 and bool(_LETTER.fullmatch(rest[0]))
         fits = heading_of(text).name == "time" or (lettered and not heading_of(text).name)
     if not fits:
         return None

@@ -12,10 +12,10 @@ from fsip.core.errors import InputError, printable
 from fsip.formats.text.decoding import MOST_BYTES, split_lines
 
 MOST_ROWS = 1_048_576
-MOST_CELLS = 20_000_000
+MOST_CELLS = 12_000_000
 _MOST_COLUMNS = 16_384
 _MOST_TAGS_IN_ROW = 8 * _MOST_COLUMNS
-_MOST_TAGS_OUTSIDE_SHEETS = 5_000_000
+_MOST_TAGS_OUTSIDE_SHEETS = 2_000_000
 _CHUNK = 1 << 20
 _ROW_TAG = re.compile(rb"row[ >/]")
 _FORMULA_TAG = re.compile(rb"f(?<=[<:]f)[ >/]")
@@ -101,12 +101,13 @@ def _check_archive(archive: zipfile.ZipFile, source: str) -> bool:
     cells, has_formulas = 0, False
     for member in members:
         if not member.filename.startswith("xl/media/"):
-            is_sheet = "sheets/" in member.filename
+            is_sheet, rows = "sheets/" in member.filename, 0
             with archive.open(member) as part:
                 for chunk in _within_limits(part, is_sheet, source):
                     cells += is_sheet and chunk.count(b"<c")
+                    rows += is_sheet and chunk.count(b"<row")
                     has_formulas = has_formulas or (is_sheet and bool(_FORMULA_TAG.search(chunk)))
-                    if cells > MOST_CELLS:
+                    if cells > MOST_CELLS or rows > MOST_ROWS:
                         raise _too_many_cells(source)
     return has_formulas
 

@@ -4,6 +4,7 @@ A misread file still gives a section, so every method passes its survey through 
 a false alarm on a real line is a fault too.
 """
 
+import re
 from collections.abc import Callable
 from functools import wraps
 from typing import ParamSpec, TypeVar
@@ -14,6 +15,7 @@ from fsip.methods.picks.sense import positions, times
 
 STEEPEST_DEGREES = 30.0  # for the methods that take distances as horizontal
 
+_ABOUT_AN_ARGUMENT = re.compile(r"`?\w+`?: ")
 _Arguments = ParamSpec("_Arguments")
 _Answer = TypeVar("_Answer")
 
@@ -53,7 +55,8 @@ def sense_checked(
                     **{name: survey if value is given else value for name, value in kwargs.items()},  # type: ignore[arg-type]
                 )
             except InputError as error:
-                _explain(error, found or [note for note in given.notes if "taken as" in note])
+                if not _ABOUT_AN_ARGUMENT.match(error.message):
+                    _explain(error, found or [note for note in given.notes if "taken as" in note])
                 raise
 
         return checked

@@ -112,9 +112,7 @@ def _false_elevations(survey: Survey) -> Iterator[str]:
     x, z = survey.station_x, survey.station_z
     every = np.append(z, survey.shot_z)
     counts = (every % 1 == 0).all() and every.min() == 1 and np.mean(np.abs(np.diff(z)) == 1) > 0.7
-    # A plane can pass through whole numbers too, but does not count the shots among them.
-    plane = np.ptp(np.append(x, survey.shot_x) * (z[1] - z[0]) / (x[1] - x[0]) - every) < 1e-6
-    if counts and len(np.unique(z)) == len(z) and not plane:
+    if counts and len(np.unique(z)) == len(z):
         yield (
             f"the elevations count from 1 to {every.max():.0f}, as the points' labels would; if they are labels, skip "
             "that column with - in `columns`"

@@ -192,7 +192,7 @@ def _common_shift(curves: _Curves) -> Iterator[str]:
     slowness, next_slowness, far_slowness = (float(np.median(each)) for each in slopes)
     steps = float(np.median(intercepts)) / max(slowness * spacing, 1e-12)  # the intercept, in geophones' worth of time
     straight = next_slowness > (0.4 if steps > 1.2 else 0.6) * slowness
-    direct = straight and (1000 < _FASTEST_SOIL * curves.metre * slowness or steps > 2.5)
+    direct = straight and (_FASTEST_SOIL * curves.metre * slowness > 1000 or steps > 2.5)
     at_shot = survey.time_ms[(shot_distance(survey) == 0) & (survey.layer != UNUSED) & ~np.isnan(survey.time_ms)]
     delays = at_shot if len(at_shot) else intercepts
     shift = float(np.median(delays))
