@@ -104,7 +104,7 @@ def plot(result: Result, *, ax: Axes | None = None, panel: str | None = None, ov
     >>> import matplotlib.pyplot as plt
     >>> result = fsip.dip(v1=500, down=(2000, 10), up=(3000, 20))
     >>> [axes.get_ylabel() for axes in fsip.plot(result).axes]
-    ['Time (ms)', 'Elevation (m)']
+    ['Time (ms)', 'Depth (m)']
     >>> figure, ax = plt.subplots()
     >>> fsip.plot(result, ax=ax, panel="times") is figure
     True
