@@ -8,7 +8,7 @@ from pathlib import Path
 import fsip
 
 SOURCE = Path(__file__).parent.parent / "src" / "fsip"
-RANKS = {"__main__": 6, "cli": 5, "testing": 4, "verify": 3, "report": 2}
+RANKS = {"__main__": 6, "cli": 5, "testing": 4, "verify": 3, "editor": 3, "report": 2}
 RANKS |= dict.fromkeys(("formats", "methods", "formulas", "legacy"), 1)
 
 

@@ -13,6 +13,7 @@ from fsip.core.errors import InputError
 from fsip.core.flags import flag_for
 
 COMMANDS = {
+    "autopick": "pick first breaks on shot records, and correct them",
     "picks": "check, plot and convert picks",
     "fsip1": "FSIP1: delay times and ray tracing, from a card deck or picks",
     "fit": "the layered model that fits the picks best, with error bars",

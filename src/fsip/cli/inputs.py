@@ -13,8 +13,10 @@ from fsip.core.flags import flag_for
 from fsip.core.survey import UNITS, Survey
 from fsip.formats.picks.companions import geometry_paths
 from fsip.formats.picks.options import TIME_UNITS
+from fsip.formats.records import holds_records
 
-PICK_FILE = "a card deck, a table of picks (CSV, TSV, xlsx), or another program's pick file"
+PICK_FILE = "a card deck, a table of picks (CSV, TSV, xlsx), another program's pick file, or a folder of records"
+_FOR_RECORDS = ("geometry", "corrections")
 _READING = ("time_unit", "topography", "columns", "shot_x", "spacing", "shift", "along_slope", "sheet")
 
 
@@ -31,6 +33,12 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--shot-x", metavar="X,...", type=positions, help="the x of each shot, where the file numbers them or has none")
     add("--spacing", metavar="D", type=positive, help="the distance between stations, where the file numbers them")
+    add("--geometry", metavar="CSV", help="for shot records: the file, channel, shot_x, shot_z, x and z of each trace")
+    add(
+        "--corrections",
+        metavar="CSV",
+        help="for shot records: where your corrections are kept (default: fsip-corrections.csv in their folder)",
+    )
     add("--shift", metavar="MS", type=number, help="add this to every time")
     add("--along-slope", action="store_true", default=None, help="distances were taped along the ground")
     add("--sheet", metavar="NAME", help="a workbook's sheet, by name or number (default: the first with picks)")
@@ -57,7 +65,7 @@ def one_line(args: argparse.Namespace, *, join: bool = False) -> str:
 
 def reading_flags(args: argparse.Namespace) -> list[str]:
     """The flags given that say how to read a file, for a command that was given none."""
-    return [flag_for(name) for name in _READING if getattr(args, name) is not None]
+    return [flag_for(name) for name in (*_READING, *_FOR_RECORDS) if getattr(args, name) is not None]
 
 
 def _expanded(names: list[str]) -> list[str]:
@@ -68,6 +76,13 @@ def _expanded(names: list[str]) -> list[str]:
 
 def read_survey(path: str, args: argparse.Namespace, **more: Any) -> Survey:
     """`more` are further arguments of `fsip.read`."""
+    if holds_records(path):
+        from fsip.cli.records import survey_of_records
+
+        return survey_of_records([path, *args.joined], args)
+    for name in _FOR_RECORDS:
+        if getattr(args, name) is not None and os.path.lexists(path):
+            raise InputError(f"found {flag_for(name)} with a file of picks, expected it only with shot records", path)
     given = {name: getattr(args, name) for name in _READING if getattr(args, name) is not None}
     return fsip.formats.read([path, *args.joined], unit=args.unit, shift_ms=given.pop("shift", 0.0), **given | more)
 
@@ -76,4 +91,9 @@ def input_paths(path: str, args: argparse.Namespace) -> list[Path]:
     """Every file that reading `path` opens, so that no output overwrites one."""
     picks = [path, *args.joined]
     named = (*picks, args.topography, getattr(args, "start", None))
-    return [Path(name) for name in named if name] + [beside for name in picks for beside in geometry_paths(name)]
+    paths = [Path(name) for name in named if name]
+    if holds_records(path):
+        from fsip.cli.records import record_paths
+
+        return paths + record_paths(picks, args)
+    return paths + [beside for name in picks for beside in geometry_paths(name)]

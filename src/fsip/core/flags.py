@@ -22,7 +22,14 @@ _FLAGS = {
     "weathering_velocity": "weathering",
     "windows": "window",
 }
-_COMMANDS = {"assign_layers": "picks", "check_picks": "picks", "first_arrivals": "forward", "interpret": "fsip1"}
+_COMMANDS = {
+    "write_gathers": "autopick --plot",
+    "write_geometry": "autopick --template",
+    "assign_layers": "picks",
+    "check_picks": "picks",
+    "first_arrivals": "forward",
+    "interpret": "fsip1",
+}
 _QUOTED = re.compile(r"`(?:fsip\.(?P<function>\w+)\(?)?(?:(?P<name>[a-z]\w*)(?:=(?P<value>[^`]+))?)?\)?`")
 
 

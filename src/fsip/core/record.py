@@ -1,5 +1,7 @@
 """One shot's seismograms, with the places of the shot and the geophones."""
 
+from __future__ import annotations
+
 import weakref
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -32,7 +34,7 @@ class StoredTraces:
             self._held = weakref.ref(samples)
         return samples
 
-    def __getitem__(self, rows: Ints) -> "StoredTraces":
+    def __getitem__(self, rows: Ints) -> StoredTraces:
         return StoredTraces((len(rows), self.shape[1]), lambda: self.samples()[rows])
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -90,24 +92,24 @@ class Record:
 
     def __init__(
         self,
-        traces: "ArrayLike | StoredTraces",
+        traces: ArrayLike | StoredTraces,
         interval_ms: float,
         *,
         start_ms: float = 0.0,
         shot_x: float = np.nan,
         shot_z: float = 0.0,
-        x: "ArrayLike" = np.nan,
-        z: "ArrayLike" = 0.0,
-        channel: "ArrayLike | None" = None,
+        x: ArrayLike = np.nan,
+        z: ArrayLike = 0.0,
+        channel: ArrayLike | None = None,
         file: str = "",
         unit: str = "m",
-        extras: "Mapping[str, ArrayLike] | None" = None,
+        extras: Mapping[str, ArrayLike] | None = None,
         source: str = "",
         notes: Iterable[str] = (),
     ) -> None:
         require_unit(unit, source)
         store = self.__dict__
-        store.update(file=str(file), unit=unit, source=source, notes=tuple(notes))
+        store.update(file=file_name(str(file)), unit=unit, source=source, notes=tuple(notes))
         store["_traces"] = traces if isinstance(traces, StoredTraces) else _as_samples(traces)
         store["interval_ms"] = require_positive(interval_ms, "interval_ms")
         if not INTERVAL_RANGE_MS[0] <= self.interval_ms <= INTERVAL_RANGE_MS[1]:
@@ -126,7 +128,7 @@ class Record:
         store["extras"] = {name: self._checked(each, name, (count,), True) for name, each in (extras or {}).items()}
 
     @classmethod
-    def from_obspy(cls, stream: Iterable[Any], **arguments: Any) -> "Record":
+    def from_obspy(cls, stream: Iterable[Any], **arguments: Any) -> Record:
         """A record from an ObsPy Stream, and so from any format that ObsPy reads.
 
         Parameters
@@ -172,11 +174,11 @@ class Record:
         """Whether the shot and every geophone have a position."""
         return bool(np.isfinite(self.shot_x) and np.isfinite(self.x).all())
 
-    def replace(self, **changes: Any) -> "Record":
+    def replace(self, **changes: Any) -> Record:
         """A copy with some arguments changed."""
         return Record(**{field.name.lstrip("_"): getattr(self, field.name) for field in fields(self)} | changes)
 
-    def select(self, chosen: Flags | Ints) -> "Record":
+    def select(self, chosen: Flags | Ints) -> Record:
         """The chosen channels, by mask or by index."""
         rows = np.arange(len(self.x))[chosen]
         columns = {name: getattr(self, name)[rows] for name in ("x", "z", "channel")}
@@ -207,7 +209,7 @@ class Record:
         return frozen(np.full(shape, array + 0.0))
 
 
-def as_line(records: "Record | Sequence[Record]") -> list[Record]:
+def as_line(records: Record | Sequence[Record]) -> list[Record]:
     """The records of one line, each placed, and named so that a file and a channel tell every trace apart."""
     line = [records] if isinstance(records, Record) else list(records) if isinstance(records, Iterable) else []
     if not line or not all(isinstance(record, Record) for record in line):
@@ -217,7 +219,7 @@ def as_line(records: "Record | Sequence[Record]") -> list[Record]:
     seen: set[tuple[str, int]] = set()
     for record in line:
         if not record.is_placed:
-            why = [note for note in record.notes if "--geometry" in note]
+            why = [note for note in record.notes if "`geometry`" in note and note.startswith(record.file)]
             raise InputError(why[0] if why else f"{record.file}: found no positions, expected its shot_x and x")
         if record.unit != line[0].unit:
             raise InputError(f"{record.file}: found lengths in {record.unit}, expected {line[0].unit} as in the rest")
@@ -235,6 +237,11 @@ def _as_samples(traces: ArrayLike) -> Samples:
         expected = f"channels by samples, with 1 to {MOST_SAMPLES:,} values"
         raise InputError(f"traces: found shape {samples.shape}, expected {expected}")
     return frozen(samples)
+
+
+def file_name(path: str) -> str:
+    """Without its folders, whichever system wrote them."""
+    return path.replace("\\", "/").rpartition("/")[2]
 
 
 def listed(names: Sequence[str], most: int = 12) -> str:

@@ -37,6 +37,7 @@ _REPORTS = {
     "hagiwara": _Reports("Hagiwara's method", "pair.hagiwara_listing", "pair.figure", ("xy_scan", "segments")),
     "dip": _Reports("Dipping refractor", "pair.dip_listing", "pair.figure", ("down", "up")),
     "picks": _Reports("Pick checks", "picks.listing", "picks.figure", ("shots", "geophones", "layers", "reciprocal")),
+    "autopick": _Reports("First breaks", "autopick.listing", "autopick.figure", ("records",)),
     "forward": _Reports("First arrivals", "forward.listing", "forward.figure", needs=("picks", "stations", "model")),
     "rays": _Reports("Kunar's ray programs", "rays.listing", "rays.figure", ("outlines",)),
 }

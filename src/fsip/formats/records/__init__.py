@@ -39,7 +39,9 @@ def record_format(path: Path) -> RecordFormat | None:
             return RecordFormat("seg2", (order,))
         if head.startswith(b"PK\3\4") or len(head) < SEGY_TRACE_HEADER:
             return None
-        size, whole, cut_short = path.stat().st_size, [], []
+        size = path.stat().st_size
+        whole: list[ByteOrder] = []
+        cut_short: list[ByteOrder] = []
         for order in _ORDERS:
             samples, interval = struct.unpack(f"{order}HH", head[_SU_SHAPE])
             trace = SEGY_TRACE_HEADER + 4 * samples

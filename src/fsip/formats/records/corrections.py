@@ -31,13 +31,11 @@ def read_corrections(path: str | PathLike[str]) -> dict[TraceName, float]:
 
     Examples
     --------
-    >>> import pathlib, tempfile
-    >>> folder = tempfile.TemporaryDirectory()
-    >>> path = pathlib.Path(folder.name, "fsip-corrections.csv")
+    >>> import pathlib
+    >>> path = pathlib.Path("fsip-corrections.csv")
     >>> _ = path.write_text("file,channel,time_ms\\n1.dat,7,21.5\\n1.dat,8,\\n")
     >>> fsip.read_corrections(path)
     {('1.dat', 7): 21.5, ('1.dat', 8): nan}
-    >>> folder.cleanup()
     """
     table = read_trace_table(path, ("time_ms",), may_be_blank=("time_ms",))
     return {trace: row["time_ms"] for trace, row in table.items()}

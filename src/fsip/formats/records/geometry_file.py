@@ -20,6 +20,7 @@ def write_geometry(records: Sequence[Record], path: str | PathLike[str]) -> None
     Parameters
     ----------
     records : list of Record
+        From `read_records`.
     path : str or path
         A CSV file. It gets the columns file, channel, shot_x, shot_z, x and z, blank where they are unknown.
 
@@ -29,13 +30,11 @@ def write_geometry(records: Sequence[Record], path: str | PathLike[str]) -> None
 
     Examples
     --------
-    >>> import pathlib, tempfile
-    >>> folder = tempfile.TemporaryDirectory()
-    >>> path = pathlib.Path(folder.name, "geometry.csv")
+    >>> import pathlib
+    >>> path = pathlib.Path("geometry.csv")
     >>> fsip.write_geometry([fsip.Record(np.zeros((2, 100)), 0.25, x=[0, 5], file="1.dat")], path)
     >>> path.read_text().split()
     ['file,channel,shot_x,shot_z,x,z', '1.dat,1,,0,0,0', '1.dat,2,,0,5,0']
-    >>> folder.cleanup()
     """
     if not str(path).lower().endswith(".csv"):
         raise InputError(f"found the output {str(path)!r}, expected a name ending in .csv")
@@ -49,7 +48,7 @@ def write_geometry(records: Sequence[Record], path: str | PathLike[str]) -> None
 
 def with_geometry(records: Sequence[Record], path: str | PathLike[str]) -> tuple[list[Record], list[str]]:
     """The channels that the file lists, at its positions, and notes on the rest. Each shot position makes a record."""
-    table = read_trace_table(path, ("shot_x", "x"), ("shot_z", "z"))
+    table = read_trace_table(path, ("shot_x", "x"), ("shot_z", "z", "shift_ms"), may_be_blank=("shift_ms",))
     # Windows ignores case in names, and so do those who type them.
     names = {record.file for record in records}
     by_lower = {name.lower(): name for name in names}
@@ -57,11 +56,16 @@ def with_geometry(records: Sequence[Record], path: str | PathLike[str]) -> tuple
     placed, left_out = [], Counter[str]()
     for record in records:
         shots: dict[tuple[float, float | None], dict[int, tuple[float, float]]] = {}
+        shifts = set()
         for index, channel in enumerate(record.channel.tolist()):
             if row := table.pop((record.file, channel), None):
                 shots.setdefault((row["shot_x"], row.get("shot_z")), {})[index] = row["x"], row.get("z", 0.0)
+                shifts |= {row["shift_ms"]} if np.isfinite(row.get("shift_ms", np.nan)) else set()
             else:
                 left_out[record.file] += 1
+        if len(shifts) > 1:
+            found = listed([f"{shift:g}" for shift in sorted(shifts)])
+            raise InputError(f"found the shifts {found} for {record.file}, expected one", str(path))
         if len(shots) > 1 and min(map(len, shots.values())) == 1:
             found = listed([f"{x:g}" for x, _ in shots])
             raise InputError(f"found the shot of {record.file} at {found}, expected one position", str(path))
@@ -70,7 +74,9 @@ def with_geometry(records: Sequence[Record], path: str | PathLike[str]) -> tuple
             if shot_z is None:
                 shot_z = float(np.interp(shot_x, np.sort(x), z[np.argsort(x)]))
             chosen = record if len(x) == len(record.x) else record.select(np.array(list(geophones)))
-            placed.append(chosen.replace(shot_x=shot_x, shot_z=shot_z, x=x, z=z))
+            placed.append(
+                chosen.replace(shot_x=shot_x, shot_z=shot_z, x=x, z=z, start_ms=record.start_ms + sum(shifts))
+            )
     if not placed:
         raise InputError(f"found none of the records' traces, expected names such as {records[0].file}", str(path))
     notes = []

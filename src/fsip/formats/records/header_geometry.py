@@ -9,7 +9,7 @@ from fsip.core.errors import InputError, counted
 from fsip.core.record import Record
 from fsip.formats.records.shot_file import StatedShot
 
-CURE = "give --spacing and --shot-x, or --geometry CSV (fsip autopick --template CSV writes one to fill in)"
+CURE = "give `spacing` and `shot_x`, or `geometry`, a table that `fsip.write_geometry` starts for you"
 _WIDEST_SPACING = 2000.0
 _LONGEST_IN_DEGREES = 0.1
 _NEAR_THE_AXIS = 0.02  # of the line's length
@@ -31,7 +31,7 @@ def placed(shots: list[StatedShot], spacing: float | None, shot_x: Floats | None
         if np.isnan(record.x).any():
             note = f"{record.file}: found {fault}, expected distances along the line; {CURE}"
         elif not record.is_placed:
-            note = f"{record.file}: found no position for the shot; give --shot-x, or --geometry CSV"
+            note = f"{record.file}: found no position for the shot; give `shot_x`, or `geometry`"
         elif spacing is None and stated.spacing != 1 and _counts_by_one(record.x):
             note = (
                 "the headers' geophone positions count up by 1, as station numbers do. They were taken as "
@@ -99,9 +99,7 @@ def _respaced(records: Sequence[Record], spacing: float) -> list[Record]:
     """The headers' positions are counted in steps from the first geophone; without any, the channels are."""
     stated = [record.x for record in records if np.isfinite(record.x).all() and np.ptp(record.x)]
     if len(stated) < len(records):
-        return [
-            record.replace(x=spacing * np.arange(len(record.x)), shot_x=np.nan, extras={}) for record in records
-        ]
+        return [record.replace(x=spacing * np.arange(len(record.x)), shot_x=np.nan, extras={}) for record in records]
     origin = min(x.min() for x in stated)
     scale = spacing / np.median(np.concatenate([np.diff(np.unique(x)) for x in stated]))
     return [

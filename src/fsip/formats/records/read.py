@@ -1,6 +1,7 @@
 """Reading a file or a folder of shot records."""
 
 import re
+import stat
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
@@ -13,15 +14,16 @@ from fsip.core.errors import InputError
 from fsip.core.record import Record, listed
 from fsip.core.survey import Survey
 from fsip.formats.records import record_format, seg2
+from fsip.formats.records.corrections import CORRECTIONS_NAME
 from fsip.formats.records.header_geometry import placed
 from fsip.formats.records.shot_file import StatedShot, at_byte, reading
 
 _MOST_FILES = 100_000
-_OUR_OWN = ("fsip-corrections.csv", "thumbs.db", "desktop.ini")
+_OUR_OWN = (CORRECTIONS_NAME, "thumbs.db", "desktop.ini")
 
 
 def read_records(
-    path: str | PathLike[str],
+    path: str | PathLike[str] | Sequence[str | PathLike[str]],
     *,
     geometry: str | PathLike[str] | None = None,
     spacing: float | None = None,
@@ -37,11 +39,12 @@ def read_records(
 
     Parameters
     ----------
-    path : str or path
+    path : str or path, or a list of them
         A file, or a folder with the files of one line.
     geometry : str or path, optional
         A table with the columns file, channel, shot_x, shot_z, x and z, in place of the headers' positions.
-        Channels that it does not list are left out. `write_geometry` makes one to fill in.
+        A column shift_ms is added to a record's times. Channels that it does not list are left out.
+        `write_geometry` makes one to fill in.
     spacing : float, optional
         The distance between geophones, where the headers hold station numbers or nothing. The first is at 0.
     shot_x : sequence of float, optional
@@ -58,15 +61,20 @@ def read_records(
 
     Examples
     --------
-    >>> records = fsip.read_records("examples/records")  # doctest: +SKIP
-    >>> records[0].traces.shape  # doctest: +SKIP
-    (24, 640)
+    >>> import struct
+    >>> with open("shot.su", "wb") as file:  # two traces of 100 samples, 250 microseconds apart
+    ...     for offset in (5, 10):
+    ...         _ = file.write(struct.pack("<36xi74xHH122x", offset, 100, 250) + bytes(400))
+    >>> fsip.read_records("shot.su")  # doctest: +SKIP
+    [<Record 'shot.su': 2 channels, 100 samples at 0.25 ms, shot at 0 m>]
     """
-    if not isinstance(path, str | PathLike):
+    names = list(path) if isinstance(path, list | tuple) else [path]
+    if not names or not all(isinstance(name, str | PathLike) and str(name) for name in names):
         raise InputError(f"path: found {type(path).__name__}, expected the name of a file or a folder")
     if geometry is not None and (spacing is not None or shot_x is not None):
         raise InputError("found a geometry file with a spacing or shot positions, expected one or the other")
-    shots, notes = _read_all(Path(path), [Path(name) for name in (geometry, topography) if name])
+    paths = [Path(name) for name in names]  # type: ignore[arg-type]
+    shots, notes = _read_all(paths, [Path(name) for name in (geometry, topography) if name])
     if unit is not None:
         shots = [replace(each, record=each.record.replace(unit=unit)) for each in shots]
     if geometry is not None:
@@ -79,7 +87,7 @@ def read_records(
         try:
             records = placed(shots, spacing, None if shot_x is None else as_floats(shot_x, "shot_x").ravel())
         except InputError as error:
-            raise InputError("; ".join([error.message, *notes[:3]]), error.source or str(path)) from None
+            raise InputError("; ".join([error.message, *notes[:3]]), error.source) from None
     if topography is not None and all(record.is_placed for record in records):
         records = _on_the_ground(records, topography, notes)
     records[0] = records[0].replace(notes=(*notes, *records[0].notes))
@@ -95,16 +103,19 @@ def files_in(folder: Path) -> list[Path]:
     return sorted(files, key=lambda file: (re.sub(r"[0-9]+", lambda run: run[0].zfill(20), file.name.lower()), file))
 
 
-def _read_all(path: Path, companions: list[Path]) -> tuple[list[StatedShot], list[str]]:
-    with reading(path):
-        if not path.is_dir():
-            if path.exists() and not path.is_file():
+def _read_all(paths: list[Path], companions: list[Path]) -> tuple[list[StatedShot], list[str]]:
+    files = []
+    for path in paths:
+        with reading(path):
+            if not (is_folder := stat.S_ISDIR(path.stat().st_mode)) and not path.is_file():
                 raise InputError("found a pipe or a device, expected a file or a folder of records", str(path))
-            return _read_file(path), []
+        files += files_in(path) if is_folder else [path]
+    if len(paths) == 1 and files == paths:
+        return _read_file(paths[0]), []
     expected = {each.resolve() for each in companions}
     shots = []
     failures: dict[str, list[str]] = {}
-    for file in files_in(path):
+    for file in files:
         if file.name.lower() not in _OUR_OWN and not (expected and file.resolve() in expected):
             try:
                 shots += _read_file(file)
@@ -112,7 +123,7 @@ def _read_all(path: Path, companions: list[Path]) -> tuple[list[StatedShot], lis
                 failures.setdefault(error.message, []).append(file.name)
     notes = [f"passed over {listed(names)}: {message}" for message, names in failures.items()]
     if not shots:
-        raise InputError("; ".join(["found no records, expected SEG-2, SEG-Y or SU files", *notes[:3]]), str(path))
+        raise InputError("; ".join(["found no records, expected SEG-2, SEG-Y or SU files", *notes[:3]]), str(paths[0]))
     return shots, notes
 
 
@@ -123,8 +134,10 @@ def _read_file(path: Path) -> list[StatedShot]:
             raise at_byte(0, f"found {found}, expected a record in SEG-2, SEG-Y or SU", path)
         if kind.name == "seg2":
             return seg2.read(path, kind.orders[0])
-        from fsip.formats.records import segy
-
+        try:
+            from fsip.formats.records import segy
+        except ImportError:
+            raise InputError("reading SEG-Y and SU needs segyio: pip install segyio", str(path)) from None
         return segy.read(path, kind)
 
 

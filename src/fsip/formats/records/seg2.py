@@ -8,7 +8,7 @@ import math
 import re
 import struct
 from collections import defaultdict
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -25,7 +25,7 @@ _PACKED = 3  # SEG-D's 20-bit floats, four in five words
 _SAMPLE_TYPES = {1: "i2", 2: "i4", _PACKED: "u2", 4: "f4", 5: "f8"}
 _LONGEST_STRINGS = 65_535
 _LONGEST_DELAY_S = 1e5
-_KEYWORDS = (b"SAMPLE_INTERVAL", b"DELAY", b"RECEIVER_LOCATION", b"SOURCE_LOCATION", b"INSTRUMENT", b"UNITS", b"NOTE")
+_REMEMBERED = 1024  # strings
 _UNITS = {"FEET": ("ft", 1.0), "FOOT": ("ft", 1.0), "FT": ("ft", 1.0), "INCHES": ("ft", 1 / 12)}
 _UNITS |= {"CENTIMETERS": ("m", 0.01)}
 _Point = tuple[float, float, float]
@@ -91,7 +91,9 @@ class _Blocks:
         fixed = self._bytes(0, _FIXED_PART, "the file's header")
         room, count = struct.unpack_from(f"{self._order}HH", fixed, 4)
         if not 0 < 4 * count <= room:
-            raise at_byte(6, f"found {count:,} traces, expected 1 to the {room // 4:,} with room for a pointer", self._path)
+            raise at_byte(
+                6, f"found {count:,} traces, expected 1 to the {room // 4:,} with room for a pointer", self._path
+            )
         self._terminator = fixed[9:10]
         pointers = struct.unpack(f"{self._order}{count}I", self._bytes(_FIXED_PART, 4 * count, "the trace pointers"))
         start = _FIXED_PART + room
@@ -100,7 +102,9 @@ class _Blocks:
 
     def trace(self, channel: int, pointer: int, shared: dict[str, str]) -> _Trace:
         what = f"trace {channel}"
-        mark, length, _, count, code = struct.unpack_from(f"{self._order}HHIIB", self._bytes(pointer, _FIXED_PART, what))
+        mark, length, _, count, code = struct.unpack_from(
+            f"{self._order}HHIIB", self._bytes(pointer, _FIXED_PART, what)
+        )
         if mark != _TRACE_MARK or length < _FIXED_PART:
             raise at_byte(pointer, f"found no trace header, expected that of {what}", self._path)
         if code not in _SAMPLE_TYPES:
@@ -123,14 +127,12 @@ class _Blocks:
         return _Trace(channel, pointer + length, size, count, code, *times, shot, geophone)
 
     def _keywords(self, block: bytes) -> dict[str, str]:
-        """Each string opens with the distance to the next."""
+        """Each string opens with the distance to the next. Most are the same on every trace, and are split once."""
         found, at = {}, 0
         low, high = (0, 1) if self._order == "<" else (1, 0)
         while at + 2 < len(block) and (step := block[at + low] + 256 * block[at + high]) >= 2:
-            text = block[at + 2 : at + step].lstrip().upper()
-            if text.startswith(_KEYWORDS):
-                name, *value = text.partition(b"\0")[0].rstrip(self._terminator).decode("latin-1").split(None, 1) or [""]
-                found[name] = value[0].strip() if value else ""
+            name, value = _keyword(block[at + 2 : at + step], self._terminator)
+            found[name] = value
             at += step
         return found
 
@@ -141,9 +143,18 @@ class _Blocks:
 
     def _require(self, end: int, what: str) -> None:
         if end > self.size:
-            raise at_byte(self.size, f"the file ends here, cut short; expected {what} to run to byte {end:,}", self._path)
+            raise at_byte(
+                self.size, f"the file ends here, cut short; expected {what} to run to byte {end:,}", self._path
+            )
 
 
+@lru_cache(_REMEMBERED)
+def _keyword(string: bytes, terminator: bytes) -> tuple[str, str]:
+    words = string.partition(b"\0")[0].rstrip(terminator).decode("latin-1").upper().split(None, 1)
+    return words[0] if words else "", words[1].strip() if words[1:] else ""
+
+
+@lru_cache(_REMEMBERED)
 def _numbers(text: str) -> _Point:
     """Up to three numbers, and NaN for the rest. Some seismographs write their locale's decimal comma."""
     words = text.replace(",", " " if "." in text or text.count(",") > len(text.split()) else ".").split()

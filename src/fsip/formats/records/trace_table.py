@@ -7,12 +7,14 @@ from collections.abc import Iterable, Sequence
 from os import PathLike
 
 from fsip.core.errors import InputError
+from fsip.core.record import file_name
 from fsip.formats.results.result_table import as_text
 from fsip.formats.text.numerals import shortest
 from fsip.formats.text.sheet import quoted, read_sheet
 
 TraceName = tuple[str, int]
 _LARGEST_CHANNEL = 10**9
+_GUARD = re.compile(r"^'(?=\s*[=+@-])")  # that `as_text` puts before what looks like a formula
 
 
 def read_trace_table(
@@ -31,26 +33,28 @@ def read_trace_table(
         if names.count(name) > 1 or (name in wanted and name not in names):
             raise sheet.error(f"found {names.count(name)} columns headed {name}, expected one", header)
     at = {name: names.index(name) for name in (*wanted, *optional) if name in names}
-    table: dict[TraceName, dict[str, float]] = {}
-    for row in sheet.rows(header.line):
-        if (row.is_comment and not row.cell(at["channel"]).isdigit()) or row.cells == header.cells:
-            continue
-        if row.width > len(names):
+    rows = [
+        row
+        for row in sheet.rows(header.line)
+        if row.cells != header.cells and (row.cell(at["channel"]).isdigit() or not row.is_comment)
+    ]
+    for row in rows:
+        if len(row.cells) > len(names) and row.width > len(names):
             raise sheet.error(f"found {row.width} values, expected at most {len(names)}, as in the headings", row)
-        file = re.sub(r"^'(?=\s*[=+@-])", "", row.cell(at["file"])).replace("\\", "/").rpartition("/")[2]
+    places = {name: index for name, index in at.items() if name != "file"}
+    columns = sheet.columns(rows, places, required=[name for name in places if name not in may_be_blank])
+    table: dict[TraceName, dict[str, float]] = {}
+    for row, *values in zip(rows, *(columns[name].tolist() for name in places), strict=True):
+        cells = dict(zip(places, values, strict=True))
+        file, channel = file_name(_GUARD.sub("", row.cell(at["file"]))), cells.pop("channel")
         if not file:
             raise sheet.error("file: found nothing, expected a record's name", row)
-        channel = sheet.number(row, at["channel"], "channel", required=True)
         if not (1 <= channel <= _LARGEST_CHANNEL and channel.is_integer()):
             found = quoted(row.cell(at["channel"]))
             raise sheet.error(f"channel: found {found}, expected a whole number from 1", row, at["channel"])
         if (file, int(channel)) in table:
             raise sheet.error(f"found channel {channel:.0f} of {quoted(file)} again, expected one row for each", row)
-        table[file, int(channel)] = {
-            name: sheet.number(row, at[name], name, required=name not in may_be_blank)
-            for name in (*required, *optional)
-            if name in at
-        }
+        table[file, int(channel)] = cells
     return table
 
 
@@ -64,5 +68,5 @@ def trace_table_text(columns: Sequence[str], rows: Iterable[tuple[TraceName, Seq
 
 
 def _column_name(heading: str) -> str:
-    """ "Shot X (m)" is shot_x."""
+    """Such as shot_x for Shot X (m)."""
     return "_".join(re.findall(r"[a-z0-9]+", re.sub(r"[(\[](m|ft)[)\]]", "", heading.lower())))

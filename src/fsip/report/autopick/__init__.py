@@ -1,0 +1,1 @@
+"""The listing and the figures of `fsip autopick`."""
