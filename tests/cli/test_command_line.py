@@ -35,7 +35,7 @@ def test_help_is_a_command_too(cli, capsys, command):
         ((DECK, "fit"), "expected the command first: fsip fit FILE"),
         (("picks", DECK, "more.dat"), "found 'more.dat', expected no more files"),
         (("interpret", DECK), "expected a file to run FSIP1 on"),
-        (("picks", "."), "it is a folder"),
+        (("picks", "."), "found no records, expected SEG-2"),
     ],
 )
 def test_a_slip_is_told_how_to_mend(cli, words, said):

@@ -23,13 +23,12 @@ _FLAGS = {
     "windows": "window",
 }
 _COMMANDS = {
-    "write_gathers": "autopick --plot",
-    "write_geometry": "autopick --template",
     "assign_layers": "picks",
     "check_picks": "picks",
     "first_arrivals": "forward",
     "interpret": "fsip1",
 }
+_AS_FLAGS = {"write_gathers": "plot", "write_geometry": "template"}  # functions that are flags of fsip autopick
 _QUOTED = re.compile(r"`(?:fsip\.(?P<function>\w+)\(?)?(?:(?P<name>[a-z]\w*)(?:=(?P<value>[^`]+))?)?\)?`")
 
 
@@ -44,6 +43,8 @@ def with_flags(message: str) -> str:
 
 def _respelled(match: re.Match[str]) -> str:
     function, name, value = match.group("function", "name", "value")
+    if function in _AS_FLAGS:
+        return f"fsip autopick {flag_for(_AS_FLAGS[function])}"
     words = ["fsip", _COMMANDS.get(function, function)] if function else []
     if name:
         words.append(flag_for(name))

@@ -19,6 +19,7 @@ from fsip.formats.records.header_geometry import placed
 from fsip.formats.records.shot_file import StatedShot, at_byte, reading
 
 _MOST_FILES = 100_000
+_NO_RECORDS = "found no records, expected SEG-2, SEG-Y or SU files (for picks, name the file and not its folder)"
 _OUR_OWN = (CORRECTIONS_NAME, "thumbs.db", "desktop.ini")
 
 
@@ -123,7 +124,7 @@ def _read_all(paths: list[Path], companions: list[Path]) -> tuple[list[StatedSho
                 failures.setdefault(error.message, []).append(file.name)
     notes = [f"passed over {listed(names)}: {message}" for message, names in failures.items()]
     if not shots:
-        raise InputError("; ".join(["found no records, expected SEG-2, SEG-Y or SU files", *notes[:3]]), str(paths[0]))
+        raise InputError("; ".join([_NO_RECORDS, *notes[:3]]), str(paths[0]))
     return shots, notes
 
 
