@@ -60,6 +60,11 @@ def test_shots_that_are_only_counted_are_not_put_at_stations(refusal):
     assert "`shot_x`" in refusal("shot,channel,t\n" + rows("{i},{n},{t}"), spacing=4).message
 
 
+def test_a_header_that_is_overridden_is_no_title(read):
+    assert read("a,b,c\n0,4,8\n", columns="shot_x,x,t").title == ""
+    assert read("Line 3\na,b,c\n0,4,8\n", columns="shot_x,x,t").title == "Line 3"
+
+
 def test_a_dead_first_channel_does_not_move_the_line(read):
     assert read("shot_x,channel,t\n-2,3,20\n-2,4,26\n", spacing=4).x.tolist() == [8, 12]
 

@@ -48,7 +48,7 @@ def read_under(sheet: Sheet, header: Header, options: ReadOptions) -> Survey:
         raise sheet.error("found a header and no picks, expected a row for each pick below it", header.row)
     units = {name: header.headings[index].unit for name, index in places.items()}
     picks = RawPicks(sheet, columns, units.get("time"), error_unit=units.get("error"), notes=notes)
-    picks.title, picks.first_line = title_above(sheet, header.row), header.row.line
+    picks.title, picks.first_line = title_above(sheet, header.row, overridden=bool(options.columns)), header.row.line
     shot_names = [time_heading_of(cell) for cell in words.get("shot_number", ()) if cell]
     end_on = len(shot_names) == 2 and all(name and name.end for name in shot_names)
     picks.hints = GeometryHints(may_be_offsets=has_distance(header), end_on=end_on)

@@ -43,7 +43,9 @@ def read_under(sheet: Sheet, header: Header, options: ReadOptions) -> Survey:
     labelled = {} if options.columns else _shot_rows(sheet)
     timed = time_columns(header, _x_column(header), labelled.get("shot_x"))
     first = min([header.row, *labelled.values()])
-    picks = RawPicks(sheet, {}, title=title_above(sheet, first), first_line=first.line)
+    picks = RawPicks(
+        sheet, {}, title=title_above(sheet, first, overridden=bool(options.columns)), first_line=first.line
+    )
     below = replace(header, last_line=max([header.last_line, *(row.line for row in labelled.values())]))
     lines, grid = _grid(sheet, below, timed, picks.notes)
     time_units = stated_time_units(sheet, header, timed)

@@ -88,11 +88,13 @@ def _merit(header: Header) -> tuple[int, int]:
     return len(header.names), len(header.names) - len(header.headings)
 
 
-def title_above(sheet: Sheet, row: Row) -> str:
-    """The first line of words above `row`."""
+def title_above(sheet: Sheet, row: Row, *, overridden: bool = False) -> str:
+    """The first line of words above `row`, unless that is a header which the caller has `overridden`."""
     for above in sheet.head:
         text = sheet.lines[above.line - 1].strip(f" \t{sheet.delimiter}")
         text = printable(above.cells[0] if len(above.cells) == 1 else text).lstrip(_COMMENT_MARKS).strip()
+        if overridden and len(above.cells) == len(row.cells):
+            break
         if above.line < row.line and text and not re.fullmatch("sep=.?", text):
             return as_title(text)
     return ""
