@@ -166,7 +166,16 @@ def render_survey(survey: Survey, kind: str) -> tuple[str | bytes, list[str]]:
 
 
 def _read_one(file: Readable, sheet_name: str | None, options: ReadOptions, roll_along: RollAlong | None) -> Survey:
-    sheet = read_sheet(file, sheet_name, wanted=lambda each: _has_picks(each, options))
+    try:
+        sheet = read_sheet(file, sheet_name, wanted=lambda each: _has_picks(each, options))
+    except InputError:
+        from fsip.formats.records import holds_records
+
+        if isinstance(file, str | PathLike) and holds_records(file):
+            found = "a folder" if Path(file).is_dir() else "shot records"
+            message = f"cannot be read as picks: found {found}; records need fsip.autopick(fsip.read_records(path))"
+            raise InputError(message, str(file)) from None
+        raise
     try:
         if roll_along:
             from fsip.formats.picks import unit15
