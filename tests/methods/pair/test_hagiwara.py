@@ -210,3 +210,12 @@ def test_command(cli, tmp_path):
     assert cli("hagiwara", toki, "--json", tmp_path / "toki.json").status == 0
     forward = fsip.first_arrivals(fsip.read_model(tmp_path / "toki.json"), fsip.read(toki))
     assert forward.rms_ms < 1.5
+
+
+def test_shots_recorded_on_interleaved_geophones():
+    offset = np.tile(np.arange(4, 52, 4), 2)
+    shot_x = np.repeat([0, 50], 12)
+    time = np.minimum(offset / 0.5, 10 * np.sqrt(1 / 0.5**2 - 1 / 2**2) + offset / 2)
+    result = fsip.hagiwara(fsip.Survey(shot_x, np.abs(shot_x - offset), time))
+    np.testing.assert_allclose(result.stations.depth, 5)
+    assert any("different geophones" in warning for warning in result.warnings)

@@ -22,7 +22,14 @@ from fsip.methods.pair.hagiwara.analysis import HagiwaraAnalysis
 from fsip.methods.pair.hagiwara.overburden import Overburden, measure_overburden
 from fsip.methods.pair.hagiwara.reciprocal_time import reciprocal_time
 from fsip.methods.pair.hagiwara.results import build_result
-from fsip.methods.pair.hagiwara.velocity_analysis import CurveReadings, find_breaks, fit_segments, read_curves, scan_xy
+from fsip.methods.pair.hagiwara.velocity_analysis import (
+    CurveReadings,
+    are_interleaved,
+    find_breaks,
+    fit_segments,
+    read_curves,
+    scan_xy,
+)
 from fsip.methods.pair.reversed_pair import HeadWaveBranch, PairCoverage
 from fsip.methods.picks.assignment import assign_layers
 from fsip.methods.picks.sense import sense_checked
@@ -117,6 +124,8 @@ def hagiwara(
         chosen, details = pair.choose_xy() if distance is None else (float(distance[0]), {})
         analysis = pair.analyse(chosen, breaks)
         doubts = list(_doubts(analysis.reciprocal, survey, named=shots is not None))
+        if are_interleaved(forward, reverse):
+            doubts.append("the two shots have different geophones, so each curve was read between its own picks")
         reached = int(analysis.readings.overlap.sum())
         if layers is None and refractor == 3 and 2 * reached < len(survey.station_x):
             doubts.append(

@@ -17,6 +17,7 @@ _MOST_SEGMENTS = 6
 _SEGMENT_GAIN = 0.5  # a break must leave no more than this share of the squared misfit
 _SEGMENT_CONTRAST = 1.1
 _MOST_XY_TRIED = 40
+_GAP = 1.5  # of a shot's own geophone spacing: a pick is missing
 
 
 class CurveReadings(NamedTuple):
@@ -48,6 +49,15 @@ class VelocitySegment(NamedTuple):
     intercept_ms: float  # of the half difference, at x = 0
 
 
+def are_interleaved(forward: HeadWaveBranch, reverse: HeadWaveBranch) -> bool:
+    """Whether each shot had geophones of its own, so that its curve must be read between them."""
+    return (
+        min(len(forward.x), len(reverse.x)) > 1
+        and len(np.intersect1d(forward.x, reverse.x)) < 2
+        and all(np.sum((a.x > b.x[0]) & (a.x < b.x[-1])) >= 2 for a, b in ((forward, reverse), (reverse, forward)))
+    )
+
+
 def read_curves(
     survey: Survey, forward: HeadWaveBranch, reverse: HeadWaveBranch, xy: float, v1: float, v2: float | None
 ) -> CurveReadings:
@@ -69,7 +79,11 @@ def read_curves(
         if v2 and xy:
             time -= formulas.elevation_correction(np.interp(at, branch.x, branch.z) - survey.station_z, v1, v2)
         times.append(np.where(on_curve(branch, apart), time, np.nan))
-        bridged |= on_curve(branch, apart) & (np.interp(at, x, ~np.isin(x, branch.x)) > 1 - 1e-6)
+        unpicked = np.interp(at, x, ~np.isin(x, branch.x)) > 1 - 1e-6
+        if are_interleaved(forward, reverse):
+            steps = np.diff(branch.x)
+            unpicked &= steps[np.clip(np.searchsorted(branch.x, at) - 1, 0, len(steps) - 1)] > _GAP * np.median(steps)
+        bridged |= on_curve(branch, apart) & unpicked
     reached = np.isfinite(times[0]) | np.isfinite(times[1])
     return CurveReadings(reached, x[reached], overlap[reached], times[0][reached], times[1][reached], bridged[reached])
 
