@@ -21,10 +21,11 @@ if get_option('checked')
 endif
 fortran_flags = fortran.get_supported_arguments(fortran_flags)
 
-# Each folder adds its modules to one of three libraries, and its flat interface to bridge_sources.
+# Each folder adds its modules to one of four libraries, and its flat interface to bridge_sources.
 common_sources = []
 linalg_sources = []
 core_sources = []
+graded_sources = []
 bridge_sources = []
 foreach folder : ['common', 'linalg', 'fsip1', 'crp', 'rays', 'arrivals', 'graded', 'picks', 'picking']
   subdir('fortran' / folder)
@@ -43,6 +44,14 @@ linalg = static_library(
   pic: true,
 )
 core = static_library('fsip_core', core_sources, fortran_args: strict_flags, link_with: [linalg, common], pic: true)
+# The fit spends its time here, on work arrays that are no longer than a ray.
+graded = static_library(
+  'fsip_graded',
+  graded_sources,
+  fortran_args: strict_flags + vector_flags + fortran.get_supported_arguments('-fstack-arrays'),
+  link_with: [linalg, common],
+  pic: true,
+)
 
 wrappers = custom_target(
   'f2py',
@@ -63,7 +72,7 @@ python.extension_module(
   # include_directories() refuses numpy's folder when the environment lies inside the tree.
   c_args: ['-I' + numpy_folders[0], '-I' + numpy_folders[1]],
   fortran_args: fortran_flags,
-  link_with: [core, linalg, common],
+  link_with: [core, graded, linalg, common],
   link_language: 'fortran',
   subdir: 'fsip',
   install: true,

@@ -27,17 +27,19 @@ contains
     real(wp), intent(in) :: values(n), weight
     type(skyline_matrix), intent(inout) :: normal
 
-    integer :: order(n), i, j, base
+    integer :: order(n), i, j, next, base
     real(wp) :: sorted(n), weighted
 
+    ! An insertion sort, since a ray meets its parameters nearly in order, or nearly in reverse.
     do i = 1, n
+      next = merge(i, n + 1 - i, parameters(1 + n / 4) <= parameters(1 + n / 2))
       do j = i - 1, 1, -1
-        if (order(j) <= parameters(i)) exit
+        if (order(j) <= parameters(next)) exit
         order(j + 1) = order(j)
         sorted(j + 1) = sorted(j)
       end do
-      order(j + 1) = parameters(i)
-      sorted(j + 1) = values(i)
+      order(j + 1) = parameters(next)
+      sorted(j + 1) = values(next)
     end do
     do i = 1, n
       base = normal%base(order(i))

@@ -1,5 +1,6 @@
-"""Find the layered model whose first arrivals fit the picks best, with a standard
-error on every depth and velocity. The picks need no layers.
+"""Find the layered model whose first arrivals fit the picks best, with velocity
+gradients, shots' time shifts, and a standard error on every depth and velocity.
+The picks need no layers.
 """
 
 import argparse
@@ -30,6 +31,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the number of layers, the top one included (default: as many as the picks support)",
     )
     parser.add_argument("--lateral", action="store_true", help="let velocity change along each layer")
+    parser.add_argument(
+        "--contour",
+        metavar="V",
+        type=positive,
+        action="append",
+        help="give the depth at which the velocity reaches V, with its error; may be repeated",
+    )
+    parser.add_argument(
+        "--no-velocity-gradients", action="store_true", help="keep velocity from rising with depth in a layer"
+    )
+    parser.add_argument("--no-shot-shifts", action="store_true", help="take every shot's time zero as exact")
     parser.add_argument(
         "--smoothing",
         metavar="S",
@@ -69,6 +81,9 @@ def fit_file(path: str, args: argparse.Namespace, progress: Callable[[str], None
         survey,
         layers=args.layers,
         lateral=args.lateral,
+        velocity_gradients=not args.no_velocity_gradients,
+        shot_shifts=not args.no_shot_shifts,
+        contours=args.contour or (),
         start=None if args.start is None else read_model(args.start),
         smoothing=args.smoothing,
         v1=args.v1,

@@ -1,5 +1,7 @@
 """FIT: the least-squares straight line."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np

@@ -16,7 +16,23 @@ _REMARKS = ("name", "note")
 
 
 def read_model(path: str | PathLike[str]) -> Model:
-    """Read a model file, or the model in a result file."""
+    """Read a model file, or the model in a result file.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The JSON file.
+
+    Returns
+    -------
+    Model
+
+    Examples
+    --------
+    >>> fsip.write(fsip.Model.level([5], [500, 2000]), "model.json")
+    >>> fsip.read_model("model.json").velocity_at(0).tolist()
+    [500.0, 2000.0]
+    """
     document = read_json(path, _EXPECTED)
     try:
         check_version(document)

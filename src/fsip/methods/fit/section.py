@@ -1,39 +1,39 @@
-"""A trial section: what the fit adjusts."""
+"""A trial section: what the inversion adjusts. Velocities are lengths per millisecond here."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fsip.core.arrays import Floats
 from fsip.core.model import Layer, Model
-from fsip.methods.fit.line import Line
+from fsip.methods.fit.data import FitData
 
-FIRST_SMOOTHING = 10.0
-FIRST_VARIATION = 0.03
-NO_CONTRAST = 0.07  # of log slowness; with less, two layers are as good as one
+PenaltyKey = tuple[str, int]  # its kind, and the index of its layer
 
 
 @dataclass(frozen=True, eq=False)
 class Section:
     tops: Floats  # elevation: a row for each interface, a column for each node
     knot_x: tuple[Floats, ...]  # for each layer; a single knot makes it uniform
-    log_slowness: tuple[Floats, ...]  # at the knots, of ms per unit length
+    log_slowness: tuple[Floats, ...]  # at the knots, of the layer's top
+    gradient: Floats  # for each layer; one that is 0 stays so
     following: Floats  # for each interface, the share of the ground's bends that it repeats
-    smoothing: Floats  # for each interface, 1 over the expected change of its slope from node to node
-    variation: Floats  # for each layer, the expected change of log slowness from knot to knot
+    shift_ms: Floats | None  # for each shot
+    strengths: Mapping[PenaltyKey, float] = field(default_factory=dict)  # of the regularization, as learnt so far
 
     @classmethod
-    def uniform(cls, line: Line, tops: Floats, slowness: Floats) -> "Section":
+    def uniform(cls, data: FitData, tops: Floats, slowness: Floats) -> "Section":
         count = len(slowness)
         section = cls(
             tops=tops,
-            knot_x=(line.node_x[:1],) * count,
+            knot_x=(data.node_x[:1],) * count,
             log_slowness=tuple(np.log(slowness)[:, None]),
+            gradient=np.zeros(count),
             following=np.full(count - 1, 0.5),
-            smoothing=np.full(count - 1, line.smoothing or FIRST_SMOOTHING),
-            variation=np.full(count, FIRST_VARIATION),
+            shift_ms=np.zeros(len(data.shot_x)) if data.allows_shifts else None,
         )
-        return section.lawful(line)
+        return section.constrained(data)
 
     @property
     def layers(self) -> int:
@@ -43,64 +43,69 @@ class Section:
     def is_lateral(self) -> bool:
         return any(len(knots) > 1 for knots in self.knot_x)
 
-    def contrasts(self, line: Line) -> Floats:
-        """Across each interface, the largest difference of log slowness anywhere along the line."""
-        pairs = zip(self.knot_x, self.log_slowness, strict=True)
-        return np.abs(np.diff([np.interp(line.node_x, x, values) for x, values in pairs], axis=0)).max(axis=1)
-
-    def thickness(self, line: Line) -> Floats:
+    def thickness(self, data: FitData) -> Floats:
         """Of each layer but the last, at each node."""
-        return -np.diff(self.tops, axis=0, prepend=line.ceiling[None])
+        return np.vstack([data.ceiling, self.tops])[:-1] - self.tops
 
-    def lawful(self, line: Line) -> "Section":
+    def top_velocity(self, data: FitData) -> Floats:
+        """A row for each layer, a column for each node."""
+        pairs = zip(self.knot_x, self.log_slowness, strict=True)
+        return 1 / np.array([np.interp(data.node_x, x, np.exp(values)) for x, values in pairs])
+
+    def base_velocity(self, data: FitData) -> Floats:
+        """Of each layer but the last, at each node."""
+        return self.top_velocity(data)[:-1] + self.gradient[:-1, None] * self.thickness(data)
+
+    def gradient_scale(self, data: FitData) -> Floats:
+        """For each layer, the gradient that would double its velocity over the depth that its rays cover."""
+        depth = np.append(self.thickness(data).mean(axis=1) + 0.3 * data.spacing, data.longest / 5)
+        return np.exp([-values.mean() for values in self.log_slowness]) / depth
+
+    def constrained(self, data: FitData) -> "Section":
         """With the held values in place and no layer thinner than allowed."""
         tops = self.tops.copy()
-        room = line.thinnest * np.arange(1, self.layers)[:, None]
-        for hole in line.boreholes:
+        room = data.thinnest * np.arange(1, self.layers)[:, None]
+        for hole in data.boreholes:
             if hole.layer <= self.layers:
-                node, index = np.searchsorted(line.node_x, hole.x), hole.layer - 2
-                held = line.ground_at(line.node_x[node]) - hole.depth
+                node, index = np.searchsorted(data.node_x, hole.x), hole.layer - 2
+                held = data.ground_at(data.node_x[node]) - hole.depth
                 tops[index, node] = held
                 tops[:index, node] = np.maximum(tops[:index, node], held + room[:index, 0][::-1])
-        tops = np.minimum.accumulate(np.minimum(tops + room, line.ceiling), axis=0) - room
+        tops = np.minimum.accumulate(np.minimum(tops + room, data.ceiling), axis=0) - room
         slowness = tuple(
-            np.full_like(values, np.log(1000 / line.velocities[number])) if number in line.velocities else values
+            np.full_like(values, np.log(1000 / data.velocities[number])) if number in data.velocities else values
             for number, values in enumerate(self.log_slowness, start=1)
         )
-        return replace(self, tops=tops, log_slowness=slowness)
+        is_free = [data.allows_gradients and number not in data.velocities for number in range(1, self.layers + 1)]
+        return replace(self, tops=tops, log_slowness=slowness, gradient=self.gradient * is_free)
 
     def with_knots(self, knot_x: tuple[Floats, ...]) -> "Section":
         pairs = zip(knot_x, self.knot_x, self.log_slowness, strict=True)
         values = tuple(np.log(np.interp(new, old, np.exp(slowness))) for new, old, slowness in pairs)
         return replace(self, knot_x=knot_x, log_slowness=values)
 
-    def split(self, line: Line, layer: int, top: Floats, changes: tuple[float, float]) -> "Section":
-        """A new interface inside the layer of this index. `changes` are added to the log slowness above and below."""
-        old = self.log_slowness[layer]
-        near = min(layer, self.layers - 2)
+    def split(self, data: FitData, layer: int, top: Floats) -> "Section":
+        """With a new interface inside the layer of this index, and all but the same velocities."""
+        above = np.vstack([data.ceiling, self.tops])[layer]
+        x, old = self.knot_x[layer], self.log_slowness[layer]
+        lower = -np.log(np.exp(-old) + self.gradient[layer] * np.interp(x, data.node_x, above - top).mean())
         return Section(
             tops=np.insert(self.tops, layer, top, axis=0),
             knot_x=(*self.knot_x[: layer + 1], *self.knot_x[layer:]),
-            log_slowness=(
-                *self.log_slowness[:layer],
-                old + changes[0],
-                old + changes[1],
-                *self.log_slowness[layer + 1 :],
-            ),
+            log_slowness=(*self.log_slowness[: layer + 1], lower, *self.log_slowness[layer + 1 :]),
+            gradient=np.insert(self.gradient, layer, self.gradient[layer]),
             following=np.insert(self.following, layer, 0.5),
-            smoothing=np.insert(
-                self.smoothing, layer, self.smoothing[near] if near >= 0 else line.smoothing or FIRST_SMOOTHING
-            ),
-            variation=np.insert(self.variation, layer, self.variation[layer]),
-        ).lawful(line)
+            shift_ms=self.shift_ms,
+            strengths={(kind, index + (index > layer)): value for (kind, index), value in self.strengths.items()},
+        ).constrained(data)
 
-    def model(self, line: Line) -> Model:
-        tops = [line.ground, *(np.column_stack([line.node_x, top]) for top in self.tops)]
+    def model(self, data: FitData) -> Model:
+        tops = [data.ground, *(np.column_stack([data.node_x, top]) for top in self.tops)]
         speeds = [
-            np.full(1, line.velocities[number]) if number in line.velocities else 1000 / np.exp(values)
+            np.full(1, data.velocities[number]) if number in data.velocities else 1000 / np.exp(values)
             for number, values in enumerate(self.log_slowness, start=1)
         ]
         return Model(
-            Layer(top, np.column_stack([x, speed]) if np.ptp(speed) else speed[0])
-            for top, x, speed in zip(tops, self.knot_x, speeds, strict=True)
+            Layer(top, np.column_stack([x, speed]) if np.ptp(speed) else speed[0], velocity_gradient=1000 * gradient)
+            for top, x, speed, gradient in zip(tops, self.knot_x, speeds, self.gradient, strict=True)
         )

@@ -1,4 +1,4 @@
-"""Sections to start a descent from."""
+"""Sections to start an inversion from."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,33 +8,37 @@ import numpy as np
 from fsip.core.arrays import Floats
 from fsip.core.groups import group_index
 from fsip.core.model import Model
-from fsip.methods.fit.line import Line
-from fsip.methods.fit.section import FIRST_SMOOTHING, Section
+from fsip.methods.fit.data import FitData
+from fsip.methods.fit.section import Section
 
 _LEAST_CONTRAST = 1.15
 _MOST_CONTRAST = 8.0
 _BINS = 40
-_SHARP_CHANGE = 0.3  # of log slowness between two knots
+_SHARP_CHANGE = 0.6  # of log slowness between two knots
+_FIRST_GRADIENT = 0.3  # of its scale
+# A layer is split at this share of its thickness. Its parts take these shares of the contrast with the layer below.
+_SPLIT_AT, _SLOWER_ABOVE, _FASTER_BELOW = 0.35, 0.1, 0.2
+_GRADIENT_KEPT = 0.5
 
 
-def flat_layers(line: Line, layers: int) -> Section:
+def flat_layers(data: FitData, layers: int) -> Section:
     """Layers parallel to the ground, from one broken line through all the picks against their distance."""
-    order = np.argsort(line.distance, kind="stable")
+    order = np.argsort(data.distance, kind="stable")
     # Bins grow with distance: the few near picks are all that tell of the shallow layers.
     edges = np.unique((len(order) * np.linspace(0, 1, _BINS + 1) ** 1.5).astype(int))
     bins = np.split(order, edges[1:-1])
-    distance = line.distance[order[(edges[1:] + edges[:-1]) // 2]]
-    apparent = line.time_ms / np.maximum(line.distance, 1e-9 * line.spacing)
+    distance = data.distance[order[(edges[1:] + edges[:-1]) // 2]]
+    apparent = data.time_ms / np.maximum(data.distance, 1e-9 * data.spacing)
     time = distance * np.array([np.sort(apparent[rows])[len(rows) // 2] for rows in bins])
     crossovers, slowness = _broken_line(distance, time, np.sqrt(np.diff(edges)), layers)
 
     thickness = np.zeros(layers - 1)
     intercepts = np.cumsum(-np.diff(slowness) * crossovers)
-    slowness = _increasing_velocities(slowness, line.velocities)
+    slowness = _increasing_velocities(slowness, data.velocities)
     for index, intercept in enumerate(intercepts):
         delay = 2 * np.sqrt(slowness[: index + 1] ** 2 - slowness[index + 1] ** 2)
         thickness[index] = max((intercept - delay[:-1] @ thickness[:index]) / delay[-1], 0.05 * crossovers[index])
-    return Section.uniform(line, line.ceiling - np.cumsum(thickness)[:, None], slowness)
+    return with_gradients(data, Section.uniform(data, data.ceiling - np.cumsum(thickness)[:, None], slowness))
 
 
 def _broken_line(distance: Floats, time: Floats, weight: Floats, layers: int) -> tuple[Floats, Floats]:
@@ -60,83 +64,106 @@ def _broken_line(distance: Floats, time: Floats, weight: Floats, layers: int) ->
 
 def _increasing_velocities(slowness: Floats, held: Mapping[int, float]) -> Floats:
     """With the held ones in place, as far as each layer stays faster than the one above."""
-    lawful = slowness.copy()
-    for index in range(len(lawful)):
+    rising = slowness.copy()
+    for index in range(len(rising)):
         if index + 1 in held:
-            lawful[index] = 1000 / held[index + 1]
+            rising[index] = 1000 / held[index + 1]
         elif index:
-            lawful[index] = max(lawful[index], lawful[index - 1] / _MOST_CONTRAST)
+            rising[index] = max(rising[index], rising[index - 1] / _MOST_CONTRAST)
         if index:
-            lawful[index] = min(lawful[index], lawful[index - 1] / _LEAST_CONTRAST)
-    return lawful
+            rising[index] = min(rising[index], rising[index - 1] / _LEAST_CONTRAST)
+    return rising
 
 
-def splits(line: Line, section: Section) -> list[Section]:
-    """The section with one more layer, in each of the places where it could go."""
-    tops = np.vstack([line.ceiling, section.tops])
-    steps = -np.diff([values.mean() for values in section.log_slowness])
-    inside = [
-        section.split(line, index, 0.6 * tops[index] + 0.4 * tops[index + 1], (0.2 * step, -0.3 * step))
-        for index, step in enumerate(np.maximum(steps, 0.3))
-    ]
-    return [*inside, deepened(line, section, contrast=(0.1, -0.25))]
+def with_gradients(data: FitData, section: Section) -> Section:
+    """A layer with little or no gradient gets some, at about the same mean velocity.
 
-
-def deepened(line: Line, section: Section, contrast: tuple[float, float] = (0.0, 0.0)) -> Section:
-    """With a new deepest layer. Without a contrast it changes no time."""
-    last = np.vstack([line.ceiling, section.tops])[-1]
-    depth = np.mean(line.ceiling - last) + line.distance.max() / 15
-    return section.split(line, section.layers - 1, np.minimum(line.ceiling - depth, last - depth / 4), contrast)
-
-
-def from_model(line: Line, model: Model, lateral: bool) -> Section:
-    """The model's depths under this line's ground. Unless `lateral`, each layer takes its mean slowness."""
-    tops = line.ground_at(line.node_x) - model.depth_at(line.node_x).T
-    section = Section.uniform(line, tops, np.mean(1000 / model.velocity_at(line.node_x), axis=0))
-    if not lateral:
+    A head wave's time changes only with the square of a gradient, so an inversion could not leave 0.
+    """
+    if not data.allows_gradients:
         return section
-    section = with_lateral_knots(line, section)
+    scale = section.gradient_scale(data)
+    added = np.maximum(_FIRST_GRADIENT - section.gradient / scale, 0)
+    slowness = tuple(values + share / 4 for values, share in zip(section.log_slowness, added, strict=True))
+    return replace(section, gradient=section.gradient + added * scale, log_slowness=slowness).constrained(data)
+
+
+def splits(data: FitData, section: Section) -> list[Section]:
+    """The section with one more layer, in each of the places where it could go."""
+    tops = np.vstack([data.ceiling, section.tops])
+    velocity = np.log(section.top_velocity(data)).mean(axis=1)
+    steps = np.append(np.maximum(np.diff(velocity), 0.3), 0.5)
+    starts = []
+    for index, step in enumerate(steps):
+        if index + 1 < section.layers:
+            start = section.split(data, index, tops[index] + _SPLIT_AT * (tops[index + 1] - tops[index]))
+        else:
+            start = deepened(data, section)
+        slowness, gradient = list(start.log_slowness), start.gradient.copy()
+        slowness[index] = slowness[index] + _SLOWER_ABOVE * step
+        slowness[index + 1] = slowness[index + 1] - _FASTER_BELOW * step
+        gradient[index : index + 2] *= _GRADIENT_KEPT
+        starts.append(with_gradients(data, replace(start, log_slowness=tuple(slowness), gradient=gradient)))
+    return starts
+
+
+def deepened(data: FitData, section: Section) -> Section:
+    """With a new deepest layer, which changes no time."""
+    last = np.vstack([data.ceiling, section.tops])[-1]
+    depth = np.mean(data.ceiling - last) + data.longest / 15
+    return section.split(data, section.layers - 1, np.minimum(data.ceiling - depth, last - depth / 4))
+
+
+def from_model(data: FitData, model: Model, lateral: bool) -> Section:
+    """The model's depths under this line's ground. Unless `lateral`, each layer takes its mean slowness."""
+    tops = data.ground_at(data.node_x) - model.depth_at(data.node_x).T
+    section = Section.uniform(data, tops, np.mean(1000 / model.velocity_at(data.node_x), axis=0))
+    gradient = np.array([layer.velocity_gradient / 1000 for layer in model.layers])
+    section = replace(section, gradient=gradient).constrained(data)
+    if not lateral:
+        return with_gradients(data, section)
+    section = with_lateral_knots(data, section)
     values = (np.log(1000 / layer.velocity_at(x)) for layer, x in zip(model.layers, section.knot_x, strict=True))
-    return replace(section, log_slowness=tuple(values)).lawful(line)
+    return with_gradients(data, replace(section, log_slowness=tuple(values)).constrained(data))
 
 
-def with_lateral_knots(line: Line, section: Section) -> Section:
+def with_lateral_knots(data: FitData, section: Section) -> Section:
     def knots(number: int) -> Floats:
         every = 1 if number == 1 else 2  # every geophone has its own soil; deeper, rays average over more
-        count = max(2, round((len(line.node_x) - 1) / every) + 1)
-        spread = np.interp(np.linspace(0, 1, count), np.linspace(0, 1, len(line.node_x)), line.node_x)
-        return line.node_x[:1] if number in line.velocities else spread
+        count = max(2, round((len(data.node_x) - 1) / every) + 1)
+        spread = data.node_x[np.linspace(0, len(data.node_x) - 1, count).round().astype(np.int64)]
+        return data.node_x[:1] if number in data.velocities else spread
 
     return section.with_knots(tuple(map(knots, range(1, section.layers + 1))))
 
 
-def with_local_top_layer(line: Line, section: Section) -> Section:
+def with_local_top_layer(data: FitData, section: Section) -> Section:
     """Layer 1 at the velocity of the picks nearest each shot, and as thick as keeps its delay.
 
-    One velocity for all of it can only mimic a fast stretch by pinching out there, and no descent undoes that.
+    One velocity for all of it can only mimic a fast stretch by pinching out there, and no inversion undoes that.
     """
-    at = line.sensors
-    section = section.with_knots((with_lateral_knots(line, section).knot_x[0], *section.knot_x[1:]))
+    at = data.sensors
+    section = section.with_knots((with_lateral_knots(data, section).knot_x[0], *section.knot_x[1:]))
     branch = group_index(at.shot_x, np.sign(at.x - at.shot_x))
-    order = np.lexsort((line.distance, branch))
+    order = np.lexsort((data.distance, branch))
     nearest = order[np.diff(branch[order], prepend=-1) > 0]
-    nearest = nearest[line.distance[nearest] <= 2.01 * max(line.spacing, line.distance.min())]
+    nearest = nearest[data.distance[nearest] <= 2.01 * max(data.spacing, data.distance.min())]
     middle = (at.shot_x + at.x)[nearest] / 2
-    apparent = np.log(line.time_ms[nearest] / line.distance[nearest])[np.argsort(middle, kind="stable")]
+    apparent = np.log(data.time_ms[nearest] / data.distance[nearest])[np.argsort(middle, kind="stable")]
     least = section.log_slowness[1].max() + np.log(_LEAST_CONTRAST)
     top = np.maximum(np.interp(section.knot_x[0], np.sort(middle), apparent), least)
-    thickness = section.thickness(line)
-    thickness[0] *= np.exp(np.interp(line.node_x, section.knot_x[0], section.log_slowness[0] - top))
-    tops = line.ceiling - np.cumsum(thickness, axis=0)
+    thickness = section.thickness(data)
+    thickness[0] *= np.exp(np.interp(data.node_x, section.knot_x[0], section.log_slowness[0] - top))
+    tops = data.ceiling - np.cumsum(thickness, axis=0)
     section = replace(section, tops=tops, log_slowness=(top, *section.log_slowness[1:]))
-    return replace(section, smoothing=np.maximum(section.smoothing, line.smoothing or FIRST_SMOOTHING)).lawful(line)
+    strengths = {key: value for key, value in section.strengths.items() if key[0] != "curvature"}
+    return replace(section, strengths=strengths).constrained(data)
 
 
-def sharpened(line: Line, section: Section) -> Section | None:
+def sharpened(data: FitData, section: Section) -> Section | None:
     """With a knot in the middle of each steep change of slowness; None if there is none left to sharpen."""
     knot_x = []
     for x, values in zip(section.knot_x, section.log_slowness, strict=True):
-        steep = np.abs(np.diff(values)) > _SHARP_CHANGE
-        divided = steep & (np.diff(x) > 0.2 * line.spacing)
+        divided = (np.abs(np.diff(values)) > _SHARP_CHANGE) & (np.diff(x) > 0.2 * data.spacing)
         knot_x.append(np.sort(np.concatenate([x, ((x[1:] + x[:-1]) / 2)[divided]])))
     return section.with_knots(tuple(knot_x)) if sum(map(len, knot_x)) > sum(map(len, section.knot_x)) else None

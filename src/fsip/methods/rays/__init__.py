@@ -1,5 +1,7 @@
 """Kunar's three ray programs: reflection, refraction and reflection, and head-wave refraction."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 

@@ -24,6 +24,9 @@ def print_layers(listing: Listing, result: Result, more: tuple[Column, ...] = ()
     speeds = [Column(f"VELOCITY\n{unit}/S", slowest, decimals)]
     if (fastest > slowest).any():
         speeds = [Column(f"SLOWEST\n{unit}/S", slowest, decimals), Column(f"FASTEST\n{unit}/S", fastest, decimals)]
+    if np.any(gradient := stations.extras.get("velocity_gradient", np.zeros(0))):
+        listing.text(f"A VELOCITY IS THAT AT THE LAYER'S TOP. IT RISES BY THE GRADIENT FOR EACH {unit} BELOW THAT.")
+        more = (*more[:1], Column("GRADIENT\n1/S", gradient[0], 1), *more[1:])
     listing.table(
         [
             Column("LAYER", range(1, count + 1)),

@@ -9,8 +9,10 @@ import numpy as np
 
 from fsip.core.arrays import Floats, Ints
 from fsip.core.errors import InputError
+from fsip.core.groups import group_index
 from fsip.core.survey import Survey
-from fsip.methods.fit.holds import Borehole
+from fsip.methods.fit.constraints import Borehole
+from fsip.methods.fit.ground import Ground
 from fsip.methods.forward.tracer import Sensors
 from fsip.methods.picks.reciprocity import pick_error_ms, rounding_error_ms
 
@@ -22,7 +24,17 @@ _SLOWER_THAN_SEEN = 1.5
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class FitOptions:
+    velocities: Mapping[int, float]
+    boreholes: tuple[Borehole, ...]
+    smoothing: float | None
+    allows_gradients: bool
+    allows_shifts: bool
+
+
+@dataclass(frozen=True, eq=False)
+class FitData(FitOptions):
+    used: Ints  # the survey's index of each pick
     sensors: Sensors
     time_ms: Floats
     errors_given: bool
@@ -34,9 +46,8 @@ class Line:
     spacing: float
     node_x: Floats
     ceiling: Floats  # the highest that a node can be with its interface nowhere above the ground
-    velocities: Mapping[int, float]
-    boreholes: tuple[Borehole, ...]
-    smoothing: float | None
+    shot_x: Floats  # of each shot, increasing
+    shot_of_every_pick: Ints  # of the survey, used or not
 
     def __len__(self) -> int:
         return len(self.time_ms)
@@ -45,6 +56,28 @@ class Line:
     def distance(self) -> Floats:
         at = self.sensors
         return np.sqrt((at.x - at.shot_x) ** 2 + (at.z - at.shot_z) ** 2 + at.across**2)
+
+    @cached_property
+    def shot(self) -> Ints:
+        return self.shot_of_every_pick[self.used]
+
+    @cached_property
+    def dip_is_seen(self) -> bool:
+        """It is not from one shot point at the end of a spread."""
+        offsets = self.sensors.x - self.sensors.shot_x
+        return bool(np.ptp(self.sensors.shot_x) > 0 or offsets.min() < 0 < offsets.max())
+
+    @cached_property
+    def longest(self) -> float:
+        return float(self.distance.max())
+
+    @cached_property
+    def typical_ms(self) -> float:
+        return float(np.median(self.time_ms))
+
+    @cached_property
+    def typical_error(self) -> float:
+        return float(np.median(self.relative_error))
 
     @cached_property
     def most_slowness(self) -> float:
@@ -66,21 +99,8 @@ class Line:
         return np.interp(x, *self.ground.T)
 
 
-def ground_of(survey: Survey) -> Floats:
-    """Through every geophone and shot. Where both stand at one x, the geophone's elevation is taken."""
-    x, first = np.unique(np.concatenate([survey.station_x, survey.shot_x]), return_index=True)
-    return np.column_stack([x, np.concatenate([survey.station_z, survey.shot_z])[first]])
-
-
-def sensors_on(ground: Floats, survey: Survey) -> Sensors:
-    shot_z, z = (np.interp(x, *ground.T) for x in (survey.shot_x, survey.x))
-    return Sensors(survey.shot_x, shot_z - survey.shot_depth, survey.x, z, survey.y - survey.shot_y)
-
-
-def make_line(
-    survey: Survey, velocities: Mapping[int, float], boreholes: tuple[Borehole, ...], smoothing: float | None
-) -> tuple[Line, Ints]:
-    """The line, and the survey's index of each of its picks. Their order does not depend on the file's."""
+def fit_data(survey: Survey, ground: Ground, options: FitOptions) -> FitData:
+    """The picks' order does not depend on the file's."""
     order = np.lexsort((survey.time_ms, survey.shot_depth, survey.x, survey.shot_x))
     used = order[survey.usable[order]]
     if not FEWEST_PICKS <= len(used) <= MOST_PICKS:
@@ -96,32 +116,32 @@ def make_line(
     if (typical := float(np.median(picks.time_ms))) < 1e-6:
         raise InputError(f"found times of about {typical:.2g} ms, expected seismic ones; check the unit", survey.source)
 
-    ground = ground_of(survey)
     gaps = np.diff(picks.station_x)
     spacing = float(np.clip(np.median(gaps) if gaps.size else longest, longest / _MOST_NODES_IN_OFFSET, longest))
-    node_x = _nodes(picks, spacing, [hole.x for hole in boreholes], ground)
+    node_x = _nodes(picks, spacing, [hole.x for hole in options.boreholes], ground.points)
     given = np.isfinite(picks.error_ms)
     errors = np.where(given, picks.error_ms, np.median(picks.error_ms[given])) if given.any() else np.ones(len(used))
     errors = np.maximum(errors, 1e-6 * typical * given.any())  # a smaller error would swamp the arithmetic
     least = 1.0 if given.any() else max(rounding_error_ms(picks), 1e-3 * typical)
+    shot = group_index(survey.shot_x, survey.shot)
     follows = np.flatnonzero(np.diff(picks.shot_x) == 0)
-    line = Line(
-        sensors=sensors_on(ground, picks),
+    return FitData(
+        **vars(options),
+        used=used,
+        sensors=Sensors(*(column[used] for column in ground.sensors)),
         time_ms=picks.time_ms,
         errors_given=bool(given.any()),
         relative_error=errors,
         least_scale=least,
         reciprocal_ms=None if given.any() else pick_error_ms(picks),
         neighbours=(follows, follows + 1),
-        ground=ground,
+        shot_x=survey.shot_x[np.unique(shot, return_index=True)[1]],
+        shot_of_every_pick=shot,
+        ground=ground.points,
         spacing=spacing,
         node_x=node_x,
-        ceiling=_ceiling(ground, node_x),
-        velocities=velocities,
-        boreholes=boreholes,
-        smoothing=smoothing,
+        ceiling=_ceiling(ground.points, node_x),
     )
-    return line, used
 
 
 def _nodes(picks: Survey, spacing: float, borehole_x: list[float], ground: Floats) -> Floats:

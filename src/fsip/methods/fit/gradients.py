@@ -1,0 +1,46 @@
+"""Taking out the velocity gradients that the picks do not support.
+
+A gradient cannot be negative, so noise alone tends to leave a small one, and that puts the layers beneath too deep.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fsip.core.arrays import Flags
+from fsip.methods.fit.inversion import Inversion
+from fsip.methods.fit.layer_count import Gain
+from fsip.methods.fit.uncertainty import Covariance
+
+# Ground tends to be graded throughout or not at all. So without one clear gradient, all are tested together, and
+# strictly; beside a clear one, only the very weak are. In standard errors, and in what removal may add to
+# Akaike's criterion.
+_CLEAR, _SPARED_FOR_ALL = 6.0, 5.0
+_WEAK, _SPARED_FOR_SOME = 0.8, 2.0
+_STEPS = 8
+_DEPTH_OF_RAYS = 0.3  # of a layer's thickness
+
+
+def without_unsupported_gradients(fit: Inversion) -> Inversion:
+    gradient = fit.section.gradient
+    if not gradient.any():
+        return fit
+    significance = gradient / Covariance(fit).gradient_sigma()
+    trials = [(gradient > 0, _SPARED_FOR_ALL)] if significance.max() < _CLEAR else []
+    weak = (gradient > 0) & (significance < _WEAK)
+    if weak.any() and not (trials and (weak == trials[0][0]).all()):
+        trials.append((weak, _SPARED_FOR_SOME))
+    for removed, spared in trials:
+        simpler = _refitted_without(fit, removed)
+        if 2 * len(fit.data) * Gain.of(fit, simpler).prediction < spared:
+            return simpler
+    return fit
+
+
+def _refitted_without(fit: Inversion, removed: Flags) -> Inversion:
+    section = fit.section
+    rise = removed * section.gradient * _DEPTH_OF_RAYS * np.append(section.thickness(fit.data).mean(axis=1), 0)
+    slowness = tuple(-np.log(np.exp(-values) + more) for values, more in zip(section.log_slowness, rise, strict=True))
+    return Inversion(fit.data, replace(section, gradient=section.gradient * ~removed, log_slowness=slowness)).run(
+        _STEPS
+    )
