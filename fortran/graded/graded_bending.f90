@@ -72,19 +72,21 @@ contains
 
     associate (leg => ray%legs(i))
       derivative = leg%flatness * leg%slowness * ((2 * side - 3) * leg%direction &
-                                                  - leg%length / 2 * relative_gradient(mesh, ray, i, side, leg%cell))
+                                                  - leg%length / 2 * relative_gradient(mesh, ray, i, side))
     end associate
   end function time_by_point
 
-  !> The gradient of the logarithm of the velocity at one end of leg i, in a cell that holds the leg.
-  pure function relative_gradient(mesh, ray, i, side, c) result(gradient)
+  !> The gradient of the logarithm of the velocity at one end of leg i, as the leg's mean slowness feels it.
+  pure function relative_gradient(mesh, ray, i, side) result(gradient)
     type(mesh_type), intent(in) :: mesh
     type(ray_type), intent(in) :: ray
-    integer, intent(in) :: i, side, c
+    integer, intent(in) :: i, side
     real(wp) :: gradient(2)
 
-    associate (leg => ray%legs(i), cell => mesh%cells(c, ray%points(i)%layer), g => mesh%gradient(ray%points(i)%layer))
-      gradient = leg%end_slowness(side) * [g * cell%top_slope - cell%slowness_slope * leg%top_velocity(side)**2, -g]
+    associate (leg => ray%legs(i), cell => mesh%cells(ray%legs(i)%cell, ray%points(i)%layer))
+      gradient(2) = 2 * leg%by_velocity(side) * mesh%gradient(ray%points(i)%layer)
+      gradient(1) = 2 * leg%by_top_velocity(side) * cell%slowness_slope * leg%top_velocity(side)**2 &
+                    - gradient(2) * cell%top_slope
     end associate
   end function relative_gradient
 
@@ -128,7 +130,7 @@ contains
           associate (d => track(:, i + side - 1))
             along(side) = (2 * side - 3) * (t(1) * d(1) + t(2) * d(2))
             normal(side) = t(1) * d(2) - t(2) * d(1)
-            change(side) = dot_product(relative_gradient(mesh, ray, i, side, leg%cell), d)
+            change(side) = dot_product(relative_gradient(mesh, ray, i, side), d)
           end associate
         end do
         if (length < 1e-20_wp) normal = 1  ! two points at one place move as one

@@ -40,6 +40,7 @@ contains
     type(sparse_row), intent(inout) :: row
 
     real(wp) :: added, by_integral, by_velocity(2), by_gradient(mesh%layers), by_top, by_slowness, by_point(2), q
+    real(wp) :: by_mean  ! by the logarithm of a leg's slowness
     integer :: i, k
 
     call sideways_time(ray, across, added, by_integral)
@@ -50,11 +51,12 @@ contains
       k = ray%points(i)%layer
       associate (leg => ray%legs(i), here => ray%points(i), g => mesh%gradient(k))
         q = leg%length * leg%slowness
-        by_velocity = weight * leg%end_slowness * (by_integral * leg%length / leg%slowness - leg%flatness * q) / 2
+        by_mean = weight * (leg%flatness * q - by_integral * leg%length / leg%slowness)
+        by_velocity = by_mean * leg%by_velocity
         by_gradient(k) = by_gradient(k) + dot_product(by_velocity, leg%depth)
         if (g > 0) by_gradient(k) = by_gradient(k) + weight * (leg%flatness * q - leg%time) / g
         by_top = by_top + g * by_velocity(1)
-        by_slowness = by_slowness - by_velocity(1) * leg%top_velocity(1)**2
+        by_slowness = by_slowness - by_mean * leg%by_top_velocity(1) * leg%top_velocity(1)**2
 
         if (here%on /= sensor) then
           ! A point on an interface moves with it, whether the ray crosses there or is only held by it.
@@ -70,7 +72,7 @@ contains
         end if
         call add_point(mesh, k, here%column, here%x, by_top, by_slowness, row)
         by_top = g * by_velocity(2)
-        by_slowness = -by_velocity(2) * leg%top_velocity(2)**2
+        by_slowness = -by_mean * leg%by_top_velocity(2) * leg%top_velocity(2)**2
       end associate
       if (ray%points(i + 1)%on == inside) cycle
       call add_point(mesh, k, ray%points(i + 1)%column, ray%points(i + 1)%x, by_top, by_slowness, row)

@@ -20,8 +20,10 @@ module graded_rays
   type, public :: ray_leg
     integer :: cell
     real(wp) :: length, direction(2), time
-    real(wp) :: slowness  !< the geometric mean
-    real(wp) :: end_slowness(2), top_velocity(2), depth(2)  !< the depth is below the layer's top
+    real(wp) :: slowness  !< its mean
+    real(wp) :: top_velocity(2), depth(2)  !< the depth is below the layer's top
+    real(wp) :: by_velocity(2)  !< d log(slowness) / d velocity, where that changes with depth
+    real(wp) :: by_top_velocity(2)  !< and where it changes with the velocity at the top
     real(wp) :: flatness  !< d time / d (length * slowness), which is 1 for a straight leg
   end type ray_leg
 
@@ -200,7 +202,7 @@ contains
     type(mesh_type), intent(in) :: mesh
     type(ray_type), intent(inout) :: ray
 
-    real(wp) :: along(2), top_slowness(2), product_of_ends, q
+    real(wp) :: along(2), top_slowness(2), end_slowness(2), product_of_ends, uneven, square, q
     integer :: i
 
     ray%time = 0
@@ -212,10 +214,15 @@ contains
           top_slowness = cell%slowness + along * cell%slowness_slope
           leg%top_velocity = 1 / top_slowness
           leg%depth = max(cell%top + along * cell%top_slope - [a%z, b%z], 0.0_wp)
-          leg%end_slowness = 1 / (leg%top_velocity + mesh%gradient(a%layer) * leg%depth)
-          ! Along the line it is the slowness that is linear, so that part of the mean is the arithmetic one.
-          product_of_ends = leg%end_slowness(1) * leg%end_slowness(2)
-          leg%slowness = sqrt(product_of_ends + (product_of_ends * (leg%top_velocity(2) - leg%top_velocity(1)) / 2)**2)
+          end_slowness = 1 / (leg%top_velocity + mesh%gradient(a%layer) * leg%depth)
+          ! Along the line it is the slowness that is linear, so that part of the mean is arithmetic, not geometric.
+          product_of_ends = end_slowness(1) * end_slowness(2)
+          uneven = product_of_ends * (leg%top_velocity(2) - leg%top_velocity(1)) / 2
+          square = product_of_ends + uneven**2
+          leg%slowness = sqrt(square)
+          square = 0.5_wp / square
+          leg%by_velocity = -(product_of_ends + 2 * uneven**2) * square * end_slowness
+          leg%by_top_velocity = leg%by_velocity + [-1, 1] * uneven * product_of_ends * square
           leg%length = sqrt((b%x - a%x)**2 + (b%z - a%z)**2 + 1e-60_wp)
           leg%direction = [b%x - a%x, b%z - a%z] / leg%length
           q = leg%length * leg%slowness

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsip.core.errors import InputError
-from fsip.core.survey import UNASSIGNED, UNUSED, Survey
+from fsip.core.survey import UNASSIGNED, Survey
 from fsip.methods.fit.inversion import Inversion
 from fsip.methods.fit.layer_count import MOST_STEPS, Gain, earns_its_layer
 from fsip.methods.fit.starts import from_model
@@ -11,6 +11,7 @@ from fsip.methods.fsip1 import LAST_EXIT, interpret
 
 # FSIP1 has a free depth under every geophone, so it fits some of the noise. This much less misfit is more than that.
 _CLEARLY_LESS = 0.93
+_CLEARLY_BETTER = 0.01  # the fall in the prediction error
 
 
 def better_from_fsip1(survey: Survey, best: Inversion, layers: int | None, lateral: bool) -> Inversion | None:
@@ -19,7 +20,7 @@ def better_from_fsip1(survey: Survey, best: Inversion, layers: int | None, later
     if layers == 1:
         return None
     try:
-        unassigned = survey.replace(layer=np.where(survey.usable, UNASSIGNED, UNUSED), cards=None)
+        unassigned = survey.select(data.used).replace(layer=UNASSIGNED, cards=None, notes=())
         classical = interpret(unassigned, exit=LAST_EXIT, layers=layers, v1=data.velocities.get(1))
     except InputError:
         return None
@@ -30,7 +31,7 @@ def better_from_fsip1(survey: Survey, best: Inversion, layers: int | None, later
         return None
     fit = Inversion(data, from_model(data, model, lateral)).run(MOST_STEPS)
     has_more = fit.section.layers > best.section.layers
-    is_better = earns_its_layer(fit, best) if has_more else Gain.of(fit, best).surprise > 0
+    is_better = earns_its_layer(fit, best) if has_more else Gain.of(fit, best).prediction > _CLEARLY_BETTER
     return fit if is_better or _rms_ms(fit) < _CLEARLY_LESS * misfit else None
 
 

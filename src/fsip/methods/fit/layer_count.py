@@ -15,7 +15,7 @@ from fsip.methods.threads import in_threads
 
 MOST_STEPS = 20
 _MOST_CHOSEN_LAYERS = 5
-_WORTH_A_LAYER = 0.01  # the fall in the prediction error
+_WORTH_A_LAYER = 0.01  # the fall in the prediction error, and in the misfit
 _EVIDENCE_SPARED = 12.0  # of surprise. The evidence charges a layer for the width of its priors, which is a guess
 _ROUNDS = ((4, 2), (3, 1))  # steps that each start is given, and how many go on
 _UNIFORM_STEPS = 2
@@ -31,12 +31,15 @@ Progress = Callable[[str], None]
 class Gain(NamedTuple):
     surprise: float  # its fall
     prediction: float  # the share by which the prediction error falls
+    misfit: float  # and the misfit
 
     @classmethod
     def of(cls, richer: Inversion, simpler: Inversion) -> "Gain":
         scale = min(richer.scale, simpler.scale)
         fall = 1 - richer.prediction_error(scale) / simpler.prediction_error(scale)
-        return cls(simpler.surprise(scale) - richer.surprise(scale), fall)
+        return cls(
+            simpler.surprise(scale) - richer.surprise(scale), fall, 1 - richer.misfit(scale) / simpler.misfit(scale)
+        )
 
 
 def choose_layers(
@@ -76,7 +79,9 @@ def settled(fit: Inversion) -> Inversion:
 def earns_its_layer(richer: Inversion, simpler: Inversion) -> bool:
     """Every layer under the first must also have first arrivals of its own."""
     gain, seen = Gain.of(richer, simpler), np.bincount(richer.response.layer, minlength=richer.section.layers + 1)
-    return bool(gain.prediction > _WORTH_A_LAYER and gain.surprise > -_EVIDENCE_SPARED and seen[2:].all())
+    return bool(
+        min(gain.prediction, gain.misfit) > _WORTH_A_LAYER and gain.surprise > -_EVIDENCE_SPARED and seen[2:].all()
+    )
 
 
 def _starts(data: FitData, count: int, lateral: bool, fewer: Section | None) -> list[Section]:

@@ -17,7 +17,7 @@ from fsip.methods.fit.regularization import Regularization
 _MOST_CORRELATION = 0.8
 # Of its scale. A head wave feels only the square of a gradient, so one that is near 0 is linearized here instead;
 # and one that was taken out is given this standard deviation, since the picks could have missed it.
-_SMALL_GRADIENT = 0.1
+_SMALL_GRADIENT = 0.07
 # The surprise over which another section's weight falls by e. In theory it is 2, but no model is the true one.
 _TEMPERATURE = 12.0
 
