@@ -32,16 +32,16 @@ for file in pathlib.Path(sys.argv[1]).iterdir():
 """
 
 
-def aic_picks(records: list[fsip.Record]) -> np.ndarray:
-    """ObsPy's AIC on each trace, from 10 ms before the shot to the trace's peak."""
+def aic_picks(records: list[fsip.Record], last_ms: float) -> np.ndarray:
+    """ObsPy's AIC on each trace, from 10 ms before the shot to its peak before `last_ms`."""
     from obspy.signal.trigger import aic_simple
 
     times = []
     for record in records:
-        time = record.time_ms
-        for trace in record.traces[:, time >= -10].astype(float):
+        searched = (record.time_ms >= -10) & (record.time_ms <= last_ms)
+        for trace in record.traces[:, searched].astype(float):
             onset = 2 + aic_simple(trace[: max(np.abs(trace).argmax(), 10)])[2:-2].argmin()
-            times.append(time[time >= -10][onset])
+            times.append(record.time_ms[searched][onset])
     return np.array(times)
 
 
@@ -51,13 +51,16 @@ def peoples_picks(path: Path, records: list[fsip.Record]) -> np.ndarray:
     return np.array([times.get((record.file, channel), np.nan) for record in records for channel in record.channel])
 
 
-def pickings(records: list[fsip.Record]) -> dict[str, np.ndarray]:
-    """For each picker, a row of times and a row of whether each is kept."""
+def pickings(records: list[fsip.Record], true_ms: np.ndarray) -> dict[str, np.ndarray]:
+    """For each picker, a row of times and a row of whether each is kept.
+
+    ObsPy alone is told roughly where the first breaks end, as its user would set a window by eye.
+    """
     found = {}
     for name, guided in (("fsip", True), ("fsip, first pass", False)):
         survey = fsip.autopick(records, guided=guided)
         found[name] = np.array([survey.time_ms, survey.layer != 0])
-    times = aic_picks(records)
+    times = aic_picks(records, 1.5 * np.nanmax(true_ms))
     return found | {"ObsPy AIC": np.array([times, np.ones_like(times)])}
 
 
@@ -72,13 +75,14 @@ def show(rows: list[list[object]]) -> None:
 
 
 def beside_people() -> bool:
-    """Any other folder with NAME.picks.csv beside it is scored too, as not tuned on."""
+    """Every folder with NAME.picks.csv beside it."""
     rows, ratios = [], []
     for table in sorted(RECORDS.glob("*.picks.csv")):
         name = table.name.removesuffix(".picks.csv")
         geometry = RECORDS / f"{name}.geometry.csv"
         records = fsip.read_records(RECORDS / name, geometry=geometry if geometry.exists() else None)
-        people, found = peoples_picks(table, records), pickings(records)
+        people = peoples_picks(table, records)
+        found = pickings(records, people)
         for again in sorted(RECORDS.glob(f"{name}.*-picks.csv")):
             times = peoples_picks(again, records)
             found[f"person, {again.suffixes[0][1:]}"] = np.array([times, np.isfinite(times)])
@@ -92,7 +96,7 @@ def beside_people() -> bool:
 def on_synthetic_lines() -> bool:
     lines = [random_line(seed) for seed in BLIND_SEEDS]
     true_ms = np.concatenate([time for _, times in lines for time in times])
-    each = [pickings(records) for records, _ in lines]
+    each = [pickings(records, np.array(times)) for records, times in lines]
     found = {picker: scores(np.hstack([line[picker] for line in each]), true_ms) for picker in each[0]}
     show([[f"{len(lines)} synthetic", "no", len(true_ms), picker, *score] for picker, score in found.items()])
     return report("synthetic lines, share of kept picks that miss by over 5 ms", found["fsip"][3], at_most=0.03)
