@@ -89,6 +89,8 @@ class _SecondPass:
     def __init__(self, line: list[PickedRecord], shift_ms: Floats, wavelet: Wavelet) -> None:
         self._line, self._shift_ms, self._wavelet = line, shift_ms, wavelet
         self._shot_x = np.array([each.record.shot_x for each in line])
+        self._along = np.argsort(self._shot_x, kind="stable")
+        self._place = np.argsort(self._along)
         self._times = [
             ShotTimes(each.record.shot_x, each.record.x[each.sound], each.time_ms[each.sound] - shift)
             for each, shift in zip(line, shift_ms, strict=True)
@@ -96,8 +98,9 @@ class _SecondPass:
 
     def __call__(self, index: int) -> PickedRecord:
         picked = self._line[index]
-        nearest = np.argsort(np.abs(self._shot_x - self._shot_x[index]), kind="stable")[: NEIGHBOURS + 1]
-        others = [self._times[other] for other in nearest if other != index]
+        around = self._along[max(self._place[index] - NEIGHBOURS, 0) : self._place[index] + NEIGHBOURS + 1]
+        nearest = around[np.argsort(np.abs(self._shot_x[around] - self._shot_x[index]), kind="stable")]
+        others = [self._times[other] for other in nearest if other != index][:NEIGHBOURS]
         if len(others) < _FEWEST_OTHERS:
             return picked
         guide, leeway = expected_times(self._times[index], others, picked.record.x, self._wavelet.period_ms)
