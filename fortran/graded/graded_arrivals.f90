@@ -33,7 +33,7 @@ contains
     if (thorough) then
       settings = graded_settings(.true., 7, 0.02_wp, bending_settings(1e-7_wp, 60, 8))
     else
-      settings = graded_settings(.false., 3, 0.02_wp, bending_settings(1e-3_wp, 8, 1))
+      settings = graded_settings(.false., 3, 0.035_wp, bending_settings(1e-3_wp, 8, 1))
     end if
   end function settings_for
 

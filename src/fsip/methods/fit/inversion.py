@@ -107,7 +107,9 @@ class Inversion:
         misfit = regularization.misfit(self._here.values)
         solution = self._equations(self._here).solve()
         cost = regularization.cost(misfit) + self._here.margins.cost
-        self.freedom, log_determinant = regularization.learn(misfit, solution.variances(regularization.rows))
+        self.freedom, log_determinant = regularization.learn(
+            misfit, solution.variances(regularization.rows), self._here.margins
+        )
         self._complexity = cost + solution.log_determinant - log_determinant
         trusted = self.residual * trust(self.residual / self.scale)
         squares, spare = float(trusted @ trusted), max(len(data) - self.freedom, 1.0)
@@ -162,5 +164,4 @@ class Inversion:
         right = right / self.scale**2 + regularization.occam_descent(margins.bases)
         misfit = regularization.misfit(point.values)
         equations = NormalEquations(first, matrix / self.scale**2, right)
-        equations = equations.plus(regularization.rows, regularization.weights(misfit), misfit)
-        return equations.plus(margins.rows, (margins.value < 0).astype(float), -margins.value)
+        return margins.added_to(equations.plus(regularization.rows, regularization.weights(misfit), misfit))

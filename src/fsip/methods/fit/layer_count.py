@@ -37,9 +37,8 @@ class Gain(NamedTuple):
     def of(cls, richer: Inversion, simpler: Inversion) -> "Gain":
         scale = min(richer.scale, simpler.scale)
         fall = 1 - richer.prediction_error(scale) / simpler.prediction_error(scale)
-        return cls(
-            simpler.surprise(scale) - richer.surprise(scale), fall, 1 - richer.misfit(scale) / simpler.misfit(scale)
-        )
+        closer = 1 - richer.misfit(scale) / simpler.misfit(scale)
+        return cls(simpler.surprise(scale) - richer.surprise(scale), fall, closer)
 
 
 def choose_layers(
@@ -79,9 +78,8 @@ def settled(fit: Inversion) -> Inversion:
 def earns_its_layer(richer: Inversion, simpler: Inversion) -> bool:
     """Every layer under the first must also have first arrivals of its own."""
     gain, seen = Gain.of(richer, simpler), np.bincount(richer.response.layer, minlength=richer.section.layers + 1)
-    return bool(
-        min(gain.prediction, gain.misfit) > _WORTH_A_LAYER and gain.surprise > -_EVIDENCE_SPARED and seen[2:].all()
-    )
+    fits_better = min(gain.prediction, gain.misfit) > _WORTH_A_LAYER and gain.surprise > -_EVIDENCE_SPARED
+    return bool(fits_better and seen[2:].all())
 
 
 def _starts(data: FitData, count: int, lateral: bool, fewer: Section | None) -> list[Section]:

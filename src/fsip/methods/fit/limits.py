@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsip.core.arrays import Floats, Ints
-from fsip.methods.fit.normal_equations import Term, row_values, rows_of
+from fsip.methods.fit.normal_equations import NormalEquations, Term, row_values, rows_of
 from fsip.methods.fit.parameters import Parameters
 from fsip.methods.fit.section import Section
 from fsip.methods.sparse_rows import SparseRows
@@ -39,6 +39,9 @@ class Margins(NamedTuple):
     @property
     def cost(self) -> float:
         return float((np.minimum(self.value, 0) ** 2).sum())
+
+    def added_to(self, equations: NormalEquations) -> NormalEquations:
+        return equations.plus(self.rows, (self.value < 0).astype(float), -self.value)
 
 
 class Limits:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsip.core.arrays import Floats
-from fsip.methods.fit.limits import LayerBases
+from fsip.methods.fit.limits import LayerBases, Margins
 from fsip.methods.fit.normal_equations import NormalEquations, Term, row_values, rows_of
 from fsip.methods.fit.parameters import Parameters
 from fsip.methods.fit.section import PenaltyKey, Section
@@ -40,7 +40,7 @@ _SHIFT = Expectation(0.01, 1e-4, 0.2, corner=1.5)  # of the typical time. One ba
 _CURVATURE = Expectation(0.1, 1e-4, 1.0, looseness=1.3)  # the change of slope from node to node
 _SLOPE = Expectation.fixed(1.0)  # against the ground's
 _NO_DIP = Expectation.fixed(0.003)
-# The change of log slowness from node to node. With its low corner, one step is no dearer than a long ramp.
+# The change of log slowness from knot to knot. With its low corner, one step is no dearer than a long ramp.
 _VARIATION = Expectation(0.02, 1e-3, 0.2, corner=0.55, looseness=1.2)
 # Beyond the geophones an interface runs on nearly straight. Left free, it would rise under the end shots and sink
 # under every geophone to match, which the picks cannot gainsay.
@@ -70,7 +70,7 @@ class Regularization:
         self._corner, self._weakest, self._strongest = corner[self._penalty], most**-2, least**-2
         strengths = [start.strengths.get(each.key, each.expected.first**-2) for each in penalties]
         self._strength = np.clip(strengths, self._weakest, self._strongest)
-        self._alone = NormalEquations.with_room_for(parameters.size, self.rows)
+        self._empty: NormalEquations | None = None
         self._size, self._nodes = parameters.size, len(parameters.data.node_x)
         relief_of = np.array([layer * (kind in ("curvature", "slope")) for kind, layer in self._keys])
         self._is_relief = relief_of == np.arange(1, start.layers)[:, None]
@@ -108,12 +108,13 @@ class Regularization:
         terms = self._relief_share * bases.derivative
         return np.bincount(bases.parameter.ravel(), terms.ravel(), self._size).astype(float)
 
-    def learn(self, misfit: Floats, variances: Floats) -> tuple[float, float]:
+    def learn(self, misfit: Floats, variances: Floats, margins: Margins) -> tuple[float, float]:
         """`variances` are those of the rows given the picks. Returns the effective number of parameters that the
-        picks decide, and the logarithm of the determinant of the regularization's own normal equations.
+        picks decide, and the logarithm of the determinant of the normal equations without the picks.
         """
         weights = self.weights(misfit)
-        alone = self._alone.plus(self.rows, weights, misfit).solve()
+        self._empty = self._empty or NormalEquations.with_room_for(self._size, self.rows, margins.rows)
+        alone = margins.added_to(self._empty.plus(self.rows, weights, misfit)).solve()
         decided = np.maximum(np.bincount(self._penalty, weights * (alone.variances(self.rows) - variances)), 0)
         scatter = np.bincount(self._penalty, weights * misfit**2)
         change = np.clip((decided + 1e-9) / (scatter * self._looseness**2 + 1e-9), 1 / _MOST_CHANGE, _MOST_CHANGE)
@@ -132,11 +133,10 @@ def _penalties(parameters: Parameters, start: Section, dip_is_seen: bool) -> lis
     ]
     for layer in range(1, start.layers):
         penalties += _interface_penalties(parameters, start, layer, _SLOPE if dip_is_seen else _NO_DIP)
-    for layer, (knots, x) in enumerate(zip(parameters.knots, start.knot_x, strict=True)):
-        per_change = np.sqrt(data.spacing / np.diff(x))
+    for layer, knots in enumerate(parameters.knots):
         penalties += [
             Penalty(("slowness", layer), Expectation.fixed(np.sqrt(len(knots))), [(knots, 1.0)], values[knots].mean()),
-            Penalty(("variation", layer), _VARIATION, [(knots[:-1], -per_change), (knots[1:], per_change)]),
+            Penalty(("variation", layer), _VARIATION, [(knots[:-1], -1.0), (knots[1:], 1.0)]),
         ]
     return penalties
 

@@ -14,6 +14,7 @@ from fsip.methods.fit.section import Section
 _LEAST_CONTRAST = 1.15
 _MOST_CONTRAST = 8.0
 _BINS = 40
+_STIFF_CURVATURE = 0.002
 _SHARP_CHANGE = 0.6  # of log slowness between two knots
 _FIRST_GRADIENT = 0.3  # of its scale
 # A layer is split at this share of its thickness. Its parts take these shares of the contrast with the layer below.
@@ -156,8 +157,7 @@ def with_local_top_layer(data: FitData, section: Section) -> Section:
     thickness[0] *= np.exp(np.interp(data.node_x, section.knot_x[0], section.log_slowness[0] - top))
     tops = data.ceiling - np.cumsum(thickness, axis=0)
     section = replace(section, tops=tops, log_slowness=(top, *section.log_slowness[1:]))
-    strengths = {key: value for key, value in section.strengths.items() if key[0] != "curvature"}
-    return replace(section, strengths=strengths).constrained(data)
+    return _stiffened(section).constrained(data)
 
 
 def sharpened(data: FitData, section: Section) -> Section | None:
@@ -166,4 +166,11 @@ def sharpened(data: FitData, section: Section) -> Section | None:
     for x, values in zip(section.knot_x, section.log_slowness, strict=True):
         divided = (np.abs(np.diff(values)) > _SHARP_CHANGE) & (np.diff(x) > 0.2 * data.spacing)
         knot_x.append(np.sort(np.concatenate([x, ((x[1:] + x[:-1]) / 2)[divided]])))
-    return section.with_knots(tuple(knot_x)) if sum(map(len, knot_x)) > sum(map(len, section.knot_x)) else None
+    is_sharper = sum(map(len, knot_x)) > sum(map(len, section.knot_x))
+    return _stiffened(section.with_knots(tuple(knot_x))) if is_sharper else None
+
+
+def _stiffened(section: Section) -> Section:
+    """So that the interfaces give up the relief with which they have mimicked a change of velocity."""
+    stiff = {("curvature", layer): _STIFF_CURVATURE**-2 for layer in range(1, section.layers)}
+    return replace(section, strengths={**section.strengths, **stiff})
