@@ -1,4 +1,4 @@
-"""Renew the regression snapshots in tests/snapshots/ and the tables in docs/published-results.md.
+"""Renew the regression snapshots in tests/snapshots/ and the tables in docs/reference/published-results.md.
 
 Run it with the Python that has this checkout's fsip installed, and read the diff before committing. It never
 changes a published value or a recorded verdict, and exits with 1 if a verdict is no longer the recorded one.
@@ -19,7 +19,7 @@ from fsip.verify.reproduce.markup import as_markdown
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = ROOT / "reference_outputs"
 SNAPSHOTS = ROOT / "tests" / "snapshots"
-RESULTS_PAGE = ROOT / "docs" / "published-results.md"
+RESULTS_PAGE = ROOT / "docs" / "reference" / "published-results.md"
 TABLES_BEGIN = "<!-- scripts/renew_snapshots.py writes everything from here to the next such line. -->\n\n"
 TABLES_END = "\n<!-- The end of what scripts/renew_snapshots.py writes. -->\n"
 LABEL = "REGRESSION SNAPSHOT: this is fsip's own output, not a published printout. Made in the folder above by:"

@@ -1,5 +1,5 @@
 !> FINDH1, FINDH2 and FINDH3, giving what the program in Bower (1989), Appendix A, gives.
-!> Its defects are kept on purpose, and numbered as in docs/crp.md.
+!> Its defects are kept on purpose, and numbered as in docs/methods/crp.md.
 !>
 !> A table has a row for each shot: the distance from the first shot, then for each interface the
 !> thickness of the layer above it and the velocity below it. Times are in ms, and 0 where there is no pick.

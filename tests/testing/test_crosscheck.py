@@ -9,7 +9,7 @@ from fsip.testing import Disagreement, crosscheck
 from fsip.testing.cases import METHODS
 from fsip.testing.lines import WINDOWS, random_line
 
-PAGE = (Path(__file__).parents[2] / "docs" / "cross-checking.md").read_text()
+PAGE = (Path(__file__).parents[2] / "docs" / "how-to" / "cross-checking.md").read_text()
 EXAMPLE, PLANTED = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)[:2]
 
 

@@ -1,4 +1,4 @@
-"""The measurements in docs/crp.md, from a NumPy version of the method with a switch for each defect."""
+"""The measurements in docs/methods/crp.md, from a NumPy version of the method with a switch for each defect."""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from crp_lines import BOWERS, SYNTHETIC, as_matrix
 
 import fsip
 
-DOC = (Path(__file__).parents[3] / "docs" / "crp.md").read_text()
+DOC = (Path(__file__).parents[3] / "docs" / "methods" / "crp.md").read_text()
 PRINTED = slice(7, 30)  # stations 60 to 280, where Table 4.2 has all three interfaces
 
 

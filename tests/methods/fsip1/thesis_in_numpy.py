@@ -1,4 +1,4 @@
-"""The legacy FSIP1 in plain numpy, from the thesis and docs/fsip1.md. It shares no code with fsip.
+"""The legacy FSIP1 in plain numpy, from the thesis and docs/methods/fsip1.md. It shares no code with fsip.
 
 It takes spreads in line, with no velocity cards, and charges in layer 1. Times are in ms, velocities in lengths per ms.
 """
