@@ -18,6 +18,7 @@ from fsip.methods.fit.ground import ground_of
 from fsip.methods.fit.inversion import Inversion
 from fsip.methods.fit.layer_count import MOST_STEPS, choose_layers
 from fsip.methods.fit.results import fit_result
+from fsip.methods.fit.seams import without_unsupported_jumps
 from fsip.methods.fit.starts import from_model
 from fsip.methods.picks.sense import sense_checked
 
@@ -118,7 +119,7 @@ def fit(
     else:
         tell("from the starting model")
         best, tried = Inversion(data, from_model(data, polyline_model(start), lateral)).run(2 * MOST_STEPS), []
-    simplest = without_unsupported_gradients(best)
+    simplest = without_unsupported_gradients(without_unsupported_jumps(best))
     tried = list(dict.fromkeys([*tried, best, simplest]))
     return fit_result(survey, ground, simplest, tried, wanted, chose_layers=layers is None)
 

@@ -15,7 +15,7 @@ from fsip.methods.fit.uncertainty import Covariance
 # Ground tends to be graded throughout or not at all. So without one clear gradient, all are tested together, and
 # strictly; beside a clear one, only the very weak are. In standard errors, and in what removal may add to
 # Akaike's criterion.
-_CLEAR, _SPARED_FOR_ALL = 6.0, 5.0
+_CLEAR, _SPARED_FOR_ALL = 6.0, 2.5
 _WEAK, _SPARED_FOR_SOME = 0.8, 2.0
 _STEPS = 8
 _DEPTH_OF_RAYS = 0.3  # of a layer's thickness

@@ -107,9 +107,8 @@ class Inversion:
         misfit = regularization.misfit(self._here.values)
         solution = self._equations(self._here).solve()
         cost = regularization.cost(misfit) + self._here.margins.cost
-        self.freedom, log_determinant = regularization.learn(
-            misfit, solution.variances(regularization.rows), self._here.margins
-        )
+        variances = solution.variances(regularization.rows)
+        self.freedom, log_determinant = regularization.learn(misfit, variances, self._here.margins)
         self._complexity = cost + solution.log_determinant - log_determinant
         trusted = self.residual * trust(self.residual / self.scale)
         squares, spare = float(trusted @ trusted), max(len(data) - self.freedom, 1.0)

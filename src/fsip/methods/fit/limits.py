@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsip.core.arrays import Floats, Ints
+from fsip.core.arrays import Flags, Floats, Ints
 from fsip.methods.fit.normal_equations import NormalEquations, Term, row_values, rows_of
 from fsip.methods.fit.parameters import Parameters
 from fsip.methods.fit.section import Section
 from fsip.methods.sparse_rows import SparseRows
 
 _VELOCITY_SIGMA = 0.03  # of log velocity
+_SEAM_SIGMA = 0.08  # of log velocity, across an interface that is to have no jump
 _LEAST_CONTRAST = 0.05  # of log velocity, from the top of a layer to the top of the next
 _THIN = 0.05  # of the spacing
 _SLIGHT_GRADIENT = 0.01  # of the gradient's scale
@@ -35,13 +36,14 @@ class Margins(NamedTuple):
     value: Floats
     rows: SparseRows
     bases: LayerBases
+    is_active: Flags
 
     @property
     def cost(self) -> float:
-        return float((np.minimum(self.value, 0) ** 2).sum())
+        return float((self.value[self.is_active] ** 2).sum())
 
     def added_to(self, equations: NormalEquations) -> NormalEquations:
-        return equations.plus(self.rows, (self.value < 0).astype(float), -self.value)
+        return equations.plus(self.rows, self.is_active.astype(float), -self.value)
 
 
 class Limits:
@@ -72,6 +74,8 @@ class Limits:
         self._surface = parameters.knots[0][: len(parameters.knots[0]) * is_free[0]]
         self._upper, self._lower = knots[:-1].ravel(), knots[1:].ravel()
         self._per_sigma = (is_free[:-1] & is_free[1:])[layer] / _VELOCITY_SIGMA
+        self._is_seam = np.isin(layer + 1, start.seamless)
+        self._per_jump = self._per_sigma * np.where(self._is_seam, _VELOCITY_SIGMA / _SEAM_SIGMA, 1)
         # The ground is no parameter. Another stands in for it, with a factor of 0, so that all rows have one shape.
         self._has_top = layer > 0
         top = np.where(self._has_top, np.roll(tops, 1, axis=0).ravel(), parameters.following[layer])
@@ -95,13 +99,16 @@ class Limits:
             np.log(positive / self._floor),
             (self._log_most_slowness - values[self._surface]) / _VELOCITY_SIGMA,
             (values[self._upper] - values[self._lower] - _LEAST_CONTRAST) * self._per_sigma,
-            (-values[self._lower] - bases.log_velocity) * self._per_sigma,
+            (-values[self._lower] - bases.log_velocity) * self._per_jump,
         ]
         index, factor = self._rows.columns[0], self._rows.columns[1].copy()
         factor[: len(self.positive.columns[1])] /= np.repeat(positive, self.positive.end - self.positive.start)
-        across = -self._per_sigma * np.vstack([np.ones(len(self._lower)), bases.derivative])
+        across = -self._per_jump * np.vstack([np.ones(len(self._lower)), bases.derivative])
         factor[len(factor) - across.size :] = across.T.ravel()
-        return Margins(np.concatenate(value), self._rows._replace(columns=(index, factor)), bases)
+        margin = np.concatenate(value)
+        is_active = margin < 0
+        is_active[len(margin) - len(self._is_seam) :] |= self._is_seam
+        return Margins(margin, self._rows._replace(columns=(index, factor)), bases, is_active)
 
     def _bases(self, values: Floats, thickness: Floats) -> LayerBases:
         at_top, gradient = np.exp(-values[self._upper]), values[self._base_parameter[1]]

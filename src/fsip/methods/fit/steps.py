@@ -40,7 +40,7 @@ class Stepper:
         equations = equations.plus(self._rows, weights, 0 * weights)
         equations = equations.plus(limits.positive, damping / (positive + limits.small) ** 2, 0 * positive)
         step = equations.solve().step
-        is_stopped, is_active = np.zeros(len(positive), dtype=bool), margins.value < 0
+        is_stopped, is_active = np.zeros(len(positive), dtype=bool), margins.is_active.copy()
         is_active[: len(positive)] = True
         for _ in range(_RESOLVES):
             shrinks = (row_values(limits.positive, step) < -_MOST_SHRINKING * positive) & ~is_stopped
