@@ -18,6 +18,8 @@ _NO_CONTRAST = 0.1  # of log velocity
 _LARGE_SHIFT = 4.0  # standard errors of a pick
 _NOTABLE_SHIFT = 0.02  # of the typical time
 _CLOSE_SECOND = 0.5  # another section's weight
+_ANOTHER_SECTION = 0.07  # the mean difference of log velocity
+_ABSENT = 0.05  # a layer's thickness, in spacings
 _FEWEST_SHOTS_FOR_LATERAL = 4
 _POOR_FIT = 3.0  # the residuals' scatter over the picks' own error
 _TOO_FREE = 0.7  # effective parameters for each pick
@@ -36,13 +38,7 @@ def doubts(
     yield from _large_shifts(fit, shots)
     yield from _velocities(fit, stations, picks, unit)
     yield from _contours(stations, contours, unit)
-    layers = fit.section.layers
-    counts = sorted({len(each.model.layers) for each in others if each.weight > _CLOSE_SECOND} - {layers})
-    if counts:
-        yield (
-            f"a section with {' or '.join(map(str, counts))} layers fits about as well as this one with {layers}; "
-            f"the depths' errors take it in, and `layers={counts[0]}` shows it"
-        )
+    yield from _other_sections(fit, stations, others)
     yield from _layout(fit)
 
 
@@ -82,6 +78,8 @@ def _velocities(fit: Inversion, stations: Stations, picks: Picks, unit: str) -> 
     top = np.column_stack([np.zeros(len(stations.x)), stations.depth])
     seen = np.minimum(np.column_stack([stations.depth, extras["seen_depth"]]), extras["seen_depth"][:, None])
     fastest = stations.velocity + extras["velocity_gradient"] * np.maximum(seen - top, 0)
+    is_present = np.diff(top, axis=1, append=np.inf) > _ABSENT * data.spacing
+    is_loose = is_present & (extras["velocity_sigma"] > _UNDETERMINED * stations.velocity)
     contrast = np.log(section.top_velocity(data)[1:] / section.top_velocity(data)[:-1])
     for index, velocity in enumerate(stations.velocity.T):
         number = index + 1
@@ -101,10 +99,10 @@ def _velocities(fit: Inversion, stations: Stations, picks: Picks, unit: str) -> 
             yield f"layer {number} has all but the velocity of layer {index}: the picks need fewer layers"
         elif not arrivals[index]:
             yield f"layer {number} gives no first arrival, so its velocity and thickness are little more than guesses"
-        elif (is_loose := extras["velocity_sigma"][:, index] > _UNDETERMINED * velocity).any():
+        elif is_loose[:, index].any():
             yield (
-                f"the velocity of layer {number} is not determined by the picks{_where(stations.x, is_loose)}: its "
-                f"standard error is over {_UNDETERMINED:.0%}"
+                f"the velocity of layer {number} is not determined by the picks{_where(stations.x, is_loose[:, index])}: "
+                f"its standard error is over {_UNDETERMINED:.0%}"
             )
 
 
@@ -118,6 +116,20 @@ def _contours(stations: Stations, contours: Floats, unit: str) -> Iterator[str]:
                 f"the depth to {velocity:g} {unit}/s lies below the deepest ray{_where(stations.x, is_unseen)}, "
                 "so it is an extrapolation"
             )
+
+
+def _other_sections(fit: Inversion, stations: Stations, others: Sequence[Alternative]) -> Iterator[str]:
+    model, x = fit.section.model(fit.data), stations.x[:, None]
+    depth = stations.extras["seen_depth"][:, None] * np.linspace(0.01, 1, 50)
+    for other in sorted(others, key=lambda each: -each.weight):
+        count, velocity = len(other.model.layers), other.model.sample(x, depth)
+        difference = np.mean(np.abs(np.log(velocity / model.sample(x, depth))))
+        if other.weight > _CLOSE_SECOND and difference > _ANOTHER_SECTION and count != len(model.layers):
+            yield (
+                f"a section with {counted(count, 'layer')} fits about as well, and its velocities differ by "
+                f"{difference:.0%} on average; the depths' errors take it in, and `layers={count}` shows it"
+            )
+            return
 
 
 def _layout(fit: Inversion) -> Iterator[str]:

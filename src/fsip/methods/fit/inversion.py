@@ -24,6 +24,7 @@ _FIRST_DAMPING, _LEAST_DAMPING = 10.0, 2.0
 _AFTER_FAILURE = 8.0  # the damping's factor
 _BY_SUCCESS = ([0.1, 0.7], [2.0, 0.4])  # and its factor, by the share of the promised gain that came
 _TRIES = 2
+_MOST_CORRELATION = 0.8
 _BLEND = 0.5  # of the picks' error: branches this close share a pick's derivatives
 _NINE_IN_TEN = 1.645  # standard deviations
 
@@ -80,6 +81,18 @@ class Inversion:
     def residual(self) -> Floats:
         """In units of each pick's relative error."""
         return self.residual_ms / self.data.relative_error
+
+    @property
+    def correlation(self) -> float:
+        """Between the residuals of neighbouring picks of a shot."""
+        trusted = self.residual * trust(self.residual / self.scale)
+        first, second = self.data.neighbours
+        return float(np.clip(trusted[first] @ trusted[second] / (len(trusted) * self.scale**2), 0, _MOST_CORRELATION))
+
+    @property
+    def redundancy(self) -> float:
+        """How many picks say as much as one whose error is its own."""
+        return (1 + self.correlation) / (1 - self.correlation)
 
     def misfit(self, scale: float) -> float:
         """The RMS residual, in which `scale` says what is an outlier; never far below the least error allowed."""

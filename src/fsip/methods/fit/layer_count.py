@@ -17,13 +17,16 @@ MOST_STEPS = 20
 _MOST_CHOSEN_LAYERS = 5
 _WORTH_A_LAYER = 0.01  # the fall in the prediction error, and in the misfit
 _EVIDENCE_SPARED = 12.0  # of surprise. The evidence charges a layer for the width of its priors, which is a guess
-_ROUNDS = ((4, 2), (3, 1))  # steps that each start is given, and how many go on
-_UNIFORM_STEPS = 2
+_ROUNDS = ((3, 2), (2, 1))  # steps that each start is given, and how many go on
+_HEAD_START = 2
+_MOST_FLAT_LATERAL_LAYERS = 3
+_HOPELESS = 0.002  # the fall in the prediction error after the race, below which a fit is not run to its end
+_PLAINLY_BETTER = 0.4  # and above which the single layer need not be
 _TOP_LAYER_STEPS = 4
 _MOST_SHARPENINGS = 4
 _SHARPENING_STEPS = 3
 _WORTH_SHARPENING = 0.1  # a real step in velocity pays well; a sliver under one bad shot pays a little
-_SINGLE_LAYER_STEPS = 5
+_SINGLE_LAYER_STEPS = 3
 
 Progress = Callable[[str], None]
 
@@ -45,21 +48,26 @@ def choose_layers(
     data: FitData, layers: int | None, lateral: bool, progress: Progress
 ) -> tuple[Inversion, list[Inversion]]:
     """The chosen fit, and the best that was found for each number of layers on the way."""
-    tried: list[Inversion] = []
-    for count in range(1, (layers or max(_MOST_CHOSEN_LAYERS, data.fewest_layers)) + 1):
+    progress("1 layer")
+    single = flat_layers(data, 1)
+    tried = [Inversion(data, with_lateral_knots(data, single) if lateral else single).run(_SINGLE_LAYER_STEPS)]
+    for count in range(2, (layers or max(_MOST_CHOSEN_LAYERS, data.fewest_layers)) + 1):
         progress(counted(count, "layer"))
-        fewer = tried[-1] if tried else None
-        fit = _race(data, _starts(data, count, lateral, fewer.section if fewer else None))
-        tried.append(settled(fit) if fewer else fit.run(_SINGLE_LAYER_STEPS))
-        fit = tried[-1]
+        fewer = tried[-1]
         # A layer that brings a held value with it is no more freedom, and is not ours to refuse.
-        if fewer is None or count <= data.fewest_layers:
-            continue
-        if layers is None and not earns_its_layer(fit, fewer):
-            return fewer.run(MOST_STEPS * (count == 2)), tried
-        if fit.misfit(fewer.scale) > fewer.misfit(fewer.scale):
+        is_free = count > data.fewest_layers
+        may_refuse = is_free and layers is None
+        fit = _race(data, _starts(data, count, lateral, fewer.section))
+        if not (may_refuse and count > 2 and Gain.of(fit, fewer).prediction < _HOPELESS):
+            fit = settled(fit)
+        if count == 2 and Gain.of(fit, fewer).prediction < _PLAINLY_BETTER:
+            fewer.run(MOST_STEPS)
+        if may_refuse and not earns_its_layer(fit, fewer):
+            return fewer, [*tried, fit]
+        if is_free and fit.misfit(fewer.scale) > fewer.misfit(fewer.scale):
             again = Inversion(data, deepened(data, fewer.section)).run(MOST_STEPS)
-            tried[-1] = min(fit, again, key=lambda each: each.misfit(fewer.scale))
+            fit = min(fit, again, key=lambda each: each.misfit(fewer.scale))
+        tried.append(fit)
     return tried[-1].run(MOST_STEPS * (len(tried) == 1)), tried
 
 
@@ -78,20 +86,21 @@ def settled(fit: Inversion) -> Inversion:
 def earns_its_layer(richer: Inversion, simpler: Inversion) -> bool:
     """Every layer under the first must also have first arrivals of its own."""
     gain, seen = Gain.of(richer, simpler), np.bincount(richer.response.layer, minlength=richer.section.layers + 1)
-    fits_better = min(gain.prediction, gain.misfit) > _WORTH_A_LAYER and gain.surprise > -_EVIDENCE_SPARED
-    return bool(fits_better and seen[2:].all())
+    fits_better = min(gain.prediction, gain.misfit) > _WORTH_A_LAYER * richer.redundancy
+    return bool(fits_better and gain.surprise > -_EVIDENCE_SPARED and seen[2:].all())
 
 
-def _starts(data: FitData, count: int, lateral: bool, fewer: Section | None) -> list[Section]:
-    flat = flat_layers(data, count)
-    starts = splits(data, fewer) if fewer and count > 2 else []
+def _starts(data: FitData, count: int, lateral: bool, fewer: Section) -> list[Section]:
+    """Splits of the last fit are near an answer already, so flat layers are given a start on them."""
+    starts = splits(data, fewer) if count > 2 else []
+    if lateral and count > _MOST_FLAT_LATERAL_LAYERS:
+        return starts
+    near = Inversion(data, flat_layers(data, count)).run(_HEAD_START).section
     if not lateral:
-        return [flat, *starts]
+        return [near, *starts]
+    if count == 2 and (local := with_local_top_layer(data, near)):
+        starts.append(with_lateral_knots(data, Inversion(data, local).run(_TOP_LAYER_STEPS).section))
     # Velocities are freed only once the depths are near, or they would take up what those should.
-    near = Inversion(data, flat).run(_UNIFORM_STEPS).section
-    if count == 2 and 1 not in data.velocities:
-        local = Inversion(data, with_local_top_layer(data, near)).run(_TOP_LAYER_STEPS).section
-        starts.append(with_lateral_knots(data, local))
     return [with_lateral_knots(data, near), *starts]
 
 

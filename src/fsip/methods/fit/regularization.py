@@ -119,7 +119,8 @@ class Regularization:
         scatter = np.bincount(self._penalty, weights * misfit**2)
         change = np.clip((decided + 1e-9) / (scatter * self._looseness**2 + 1e-9), 1 / _MOST_CHANGE, _MOST_CHANGE)
         self._strength = np.clip(self._strength * change, self._weakest, self._strongest)
-        self._relief_share = np.repeat(self._is_relief @ scatter / self._nodes, self._nodes)
+        relief = np.minimum(self._is_relief @ scatter, self._is_relief @ decided)
+        self._relief_share = np.repeat(relief / self._nodes, self._nodes)
         return float(decided.sum()), alone.log_determinant
 
 

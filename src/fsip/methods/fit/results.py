@@ -15,7 +15,7 @@ from fsip.methods.fit.doubts import doubts
 from fsip.methods.fit.ground import Ground
 from fsip.methods.fit.inversion import TRUSTED_SIGMAS, Inversion
 from fsip.methods.fit.ray_cover import rays_at_nodes, seen_depth
-from fsip.methods.fit.uncertainty import Alternative, Covariance, alternatives, residual_correlation, widened
+from fsip.methods.fit.uncertainty import Alternative, Covariance, alternatives, widened
 from fsip.methods.forward import paths_of, trace
 from fsip.methods.picks.assignment import unusable_picks
 
@@ -57,7 +57,7 @@ def fit_result(
         "errors_given": data.errors_given,
         "pick_error_ms": best.scale * data.typical_error,
         "reciprocal_error_ms": data.reciprocal_ms,
-        "residual_correlation": residual_correlation(best),
+        "residual_correlation": best.correlation,
         "held_velocities": [[number, speed] for number, speed in sorted(data.velocities.items())],
         "boreholes": [list(hole) for hole in data.boreholes],
         "tried": [_summary(fit, fit is best) for fit in tried],

@@ -14,6 +14,7 @@ from fsip.methods.fit.section import Section
 _LEAST_CONTRAST = 1.15
 _MOST_CONTRAST = 8.0
 _BINS = 40
+_PATCHY_TOP = 0.7  # of log slowness
 _STIFF_CURVATURE = 0.002
 _SHARP_CHANGE = 0.6  # of log slowness between two knots
 _FIRST_GRADIENT = 0.3  # of its scale
@@ -138,8 +139,9 @@ def with_lateral_knots(data: FitData, section: Section) -> Section:
     return section.with_knots(tuple(map(knots, range(1, section.layers + 1))))
 
 
-def with_local_top_layer(data: FitData, section: Section) -> Section:
-    """Layer 1 at the velocity of the picks nearest each shot, and as thick as keeps its delay.
+def with_local_top_layer(data: FitData, section: Section) -> Section | None:
+    """Layer 1 at the velocity of the picks nearest each shot, and as thick as keeps its delay; None if that
+    velocity changes little.
 
     One velocity for all of it can only mimic a fast stretch by pinching out there, and no inversion undoes that.
     """
@@ -151,6 +153,8 @@ def with_local_top_layer(data: FitData, section: Section) -> Section:
     nearest = nearest[data.distance[nearest] <= 2.01 * max(data.spacing, data.distance.min())]
     middle = (at.shot_x + at.x)[nearest] / 2
     apparent = np.log(data.time_ms[nearest] / data.distance[nearest])[np.argsort(middle, kind="stable")]
+    if 1 in data.velocities or not len(apparent) or np.ptp(np.quantile(apparent, [0.2, 0.8])) < _PATCHY_TOP:
+        return None
     least = section.log_slowness[1].max() + np.log(_LEAST_CONTRAST)
     top = np.maximum(np.interp(section.knot_x[0], np.sort(middle), apparent), least)
     thickness = section.thickness(data)

@@ -14,19 +14,11 @@ from fsip.methods.fit.normal_equations import NormalEquations, Term, rows_of
 from fsip.methods.fit.parameters import Parameters
 from fsip.methods.fit.regularization import Regularization
 
-_MOST_CORRELATION = 0.8
 # Of its scale. A head wave feels only the square of a gradient, so one that is near 0 is linearized here instead;
 # and one that was taken out is given this standard deviation, since the picks could have missed it.
 _SMALL_GRADIENT = 0.07
 # The surprise over which another section's weight falls by e. In theory it is 2, but no model is the true one.
 _TEMPERATURE = 12.0
-
-
-def residual_correlation(fit: Inversion) -> float:
-    """Between the residuals of neighbouring picks of a shot."""
-    trusted = fit.residual * trust(fit.residual / fit.scale)
-    first, second = fit.data.neighbours
-    return float(np.clip(trusted[first] @ trusted[second] / (len(trusted) * fit.scale**2), 0, _MOST_CORRELATION))
 
 
 class Covariance:
@@ -37,13 +29,13 @@ class Covariance:
         small = _SMALL_GRADIENT * self.section.gradient_scale(data)
         freed = replace(self.section, gradient=np.maximum(self.section.gradient, small)).constrained(data)
         self.parameters = parameters = Parameters(data, freed)
-        values, correlation = parameters.pack(freed), residual_correlation(fit)
+        values = parameters.pack(freed)
         is_same = (freed.gradient == self.section.gradient).all()
         derivatives = fit.response.derivatives if is_same else parameters.respond(values, 0.0).derivatives
         weights = trust(fit.residual / fit.scale) / (fit.scale * data.relative_error) ** 2
         regularization = Regularization(parameters, freed, dip_is_seen=True)
         self._known = [
-            (derivatives, weights * (1 - correlation) / (1 + correlation)),
+            (derivatives, weights / fit.redundancy),
             (regularization.rows, regularization.weights(regularization.misfit(values))),
             (rows_of([[(parameters.gradient, 1.0)]]), (self.section.gradient == 0) / small**2),
         ]
