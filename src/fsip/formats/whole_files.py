@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fsip.core.errors import InputError
+from fsip.formats.records import holds_records
 
 Pathish = str | os.PathLike[str]
 FIGURE_ENDINGS = (".png", ".svg", ".pdf")
@@ -23,7 +24,7 @@ def ending_of(path: Pathish, expected: Sequence[str]) -> str:
 
 
 def check_targets(targets: Iterable[Pathish], inputs: Iterable[Pathish] = ()) -> None:
-    """Refuse outputs that cannot be written, or would overwrite an input or each other."""
+    """Refuse outputs that cannot be written, or would overwrite an input, a shot record or each other."""
     sources = {_identity(source) for source in inputs} - {None}
     seen = set()
     for target in targets:
@@ -38,6 +39,9 @@ def check_targets(targets: Iterable[Pathish], inputs: Iterable[Pathish] = ()) ->
                 raise InputError(f"cannot be written: there is no folder {folder}", str(target))
             if _identity(path) in sources:
                 raise InputError("is an input, and would be overwritten; expected another name", str(target))
+            # Picks do not remember their records, and a deck ends in .dat too. A figure's bytes may pass for a header.
+            if path.suffix.lower() not in FIGURE_ENDINGS and holds_records(path):
+                raise InputError("holds shot records, which would be overwritten; expected another name", str(target))
             if path in seen:
                 raise InputError("is named for two outputs; expected a name for each", str(target))
             seen.add(path)

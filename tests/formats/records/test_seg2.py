@@ -113,3 +113,13 @@ def test_mutated_files_are_picked_or_refused(seg2):
         with contextlib.suppress(fsip.InputError):
             picked += len(fsip.summarize_picking(fsip.autopick(fsip.read_records(path))).picks.x) > 0
     assert 0.1 * MUTATIONS < picked < 0.9 * MUTATIONS
+
+
+def test_no_output_replaces_a_record(seg2, tmp_path, cli):
+    record, picks = seg2("2001.dat"), fsip.Survey(0, [5, 10, 15], [10, 20, 25])
+    before = record.read_bytes()
+    with pytest.raises(fsip.InputError, match="holds shot records"):
+        fsip.write(picks, record)
+    fsip.write(picks, tmp_path / "picks.csv")
+    assert "holds shot records" in cli("picks", tmp_path / "picks.csv", "--out", record).err
+    assert record.read_bytes() == before
