@@ -40,6 +40,13 @@ def test_another_formats_ending_is_refused(cli, tmp_path, flag, name):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.parametrize("name", ["x.dat", "x.res", "line.north", "x.1"])
+def test_an_ending_that_promises_no_format_is_taken(cli, tmp_path, name):
+    for flag in ("--json", "--csv"):
+        assert cli(DECK, flag, name).status == 0
+        assert (tmp_path / name).read_text() == cli(DECK, flag, "-").out
+
+
 def test_python_saves_what_the_command_saves(cli, tmp_path):
     assert cli(DECK, "--json", "a.json", "--csv", "a.csv", "--plot", "a.svg").status == 0
     result = fsip.interpret(fsip.read(DECK))

@@ -16,7 +16,12 @@ from fsip.formats.whole_files import FIGURE_ENDINGS, TABLE_ENDINGS, Pathish, che
 
 STANDARD_OUTPUT = "-"
 PICK_ENDINGS = "the ending gives the format: .dat (a deck), .csv, .tsv, .xlsx or .sgt"
-_NO_FORMAT = (".txt", ".out", ".tmp")  # endings that promise nothing but text
+# Endings by which a program would expect one format. Any other, such as .txt, .dat or .1, promises nothing.
+_FORMAT_ENDINGS = (
+    *(".json", *TABLE_ENDINGS, *FIGURE_ENDINGS, ".sgt", ".deck", ".vtk", ".dxf", ".html", ".htm", ".xml", ".yaml"),
+    *(".xls", ".xlsm", ".ods", ".doc", ".docx", ".jpg", ".jpeg", ".tif", ".tiff", ".eps", ".shp", ".dwg", ".sgy"),
+    *(".segy", ".sg2", ".seg2", ".mat", ".npy", ".npz", ".h5", ".nc", ".parquet", ".zip", ".gz"),
+)
 Contents = dict[Pathish, str | bytes]
 
 
@@ -61,8 +66,7 @@ def path_ending(*endings: str) -> Callable[[str], str]:
 
 def check_text_ending(path: str | None, endings: Sequence[str]) -> None:
     """A name that promises no format, such as a pipe's or line.1, gets that of the first ending."""
-    ending = Path(path or "").suffix.lower()
-    if path and ending[1:2].isalpha() and ending not in _NO_FORMAT:
+    if path and Path(path).suffix.lower() in _FORMAT_ENDINGS:
         ending_of(path, endings)
 
 
