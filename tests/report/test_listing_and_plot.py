@@ -1,5 +1,6 @@
 """`listing` and `plot` give what the commands give, from the result alone, saved or not."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -131,3 +132,9 @@ def test_only_a_methods_result_is_reported(report):
         report(fsip.Result("mine", "m"))
     with pytest.raises(fsip.InputError, match="found no details, expected all that fsip saves"):
         report(fsip.Result("fit", "m"))
+
+
+@pytest.mark.parametrize(("shifts", "said"), [([-1e-4, 0, 1e-4], ""), ([-1e-4, 0, 1], "0.00 to 1.00 ms")])
+def test_the_brief_listing_has_no_shifts_too_small_to_print(graded, shifts, said):
+    brief = fsip.listing(replace(graded, shots={**graded.shots, "shift_ms": np.array(shifts)}), brief=True)
+    assert brief.partition("shot shifts ")[2].partition(",")[0] == said

@@ -53,7 +53,8 @@ def span(values: ArrayLike, form: str) -> str:
     """The least and the greatest of those that are known: "3 to 8", or "5" if they print alike."""
     known = np.ravel(np.asarray(values, dtype=float))
     known = known[np.isfinite(known)]
-    return " to ".join(dict.fromkeys(format(end, form) for end in (known.min(), known.max()))) if known.size else "-"
+    ends = [format(end, form) for end in (known.min(), known.max())] if known.size else ["-"]
+    return " to ".join(dict.fromkeys(format(0.0, form) if end == format(-0.0, form) else end for end in ends))
 
 
 def _shortened(value: object) -> str:

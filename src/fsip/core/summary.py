@@ -27,7 +27,7 @@ def facts(result: "Result") -> list[str]:
         said += [counted(len(np.unique(picks.shot_x)), "shot")]
     if (stations := result.stations) is not None:
         said += [f"{counted(len(stations.x), 'station')} at x = {span(stations.x, '.10g')} {result.unit}"]
-    if "shift_ms" in result.shots and np.any(shifts := result.shots["shift_ms"]):
+    if "shift_ms" in result.shots and np.any(np.round(shifts := result.shots["shift_ms"], 2)):
         said += [f"shot shifts {span(shifts, '.2f')} ms"]
     said += [form.format(value) for key, form in _HEADLINES.items() if (value := result.details.get(key)) is not None]
     if (way := result.details.get("deepens_toward", "level")) != "level":
