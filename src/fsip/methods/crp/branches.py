@@ -9,7 +9,7 @@ from fsip.core.survey import UNUSED, Survey
 from fsip.methods.crp.line import CrpLine
 from fsip.methods.direct_wave import direct_velocity
 from fsip.methods.picks.assignment import assign_layers, rough_layers
-from fsip.methods.picks.time_terms import Solution, TimeTerms
+from fsip.methods.picks.time_terms import LayerSplit, TimeTerms
 
 _LONG_LINE = 480  # shots; polishing the layers of more would take most of the run
 _OUTLIER_SIGMAS = 6
@@ -82,7 +82,7 @@ def _anchored(line: CrpLine) -> Survey:
     return survey.replace(layer=np.where(np.arange(len(survey)) == held, 1, survey.layer))
 
 
-def _solve(line: CrpLine, layers: int | None) -> tuple[TimeTerms, Solution]:
+def _solve(line: CrpLine, layers: int | None) -> tuple[TimeTerms, LayerSplit]:
     """A short line's layers are settled already, and its time terms only give the velocities and the misfits."""
     survey = _anchored(line)
     is_long = len(np.unique(line.left[line.usable])) > _LONG_LINE

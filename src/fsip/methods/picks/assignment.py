@@ -9,7 +9,7 @@ import numpy as np
 from fsip.core.arrays import Floats, Ints, require_instance, require_whole
 from fsip.core.errors import counted
 from fsip.core.survey import MOST_LAYERS, UNASSIGNED, UNUSED, Survey
-from fsip.methods.picks.time_terms import Solution, TimeTerms
+from fsip.methods.picks.time_terms import LayerSplit, TimeTerms
 
 _MOST_CHOSEN = 5
 _LEAST_CONTRAST = 1.25  # between the velocities of layers that nobody asked for
@@ -70,12 +70,12 @@ def assign_layers(survey: Survey, *, layers: int | None = None) -> Survey:
     return survey.replace(layer=layer, notes=(*survey.notes, *notes)) if notes else survey
 
 
-def rough_layers(survey: Survey, terms: TimeTerms, layers: int | None) -> Solution:
+def rough_layers(survey: Survey, terms: TimeTerms, layers: int | None) -> LayerSplit:
     """The layers that stiff time terms give, before their breaks are polished."""
     return _search(terms, layers) if len(terms.rows) < 2 * _SAMPLE_PICKS else _from_sample(survey, terms, layers)
 
 
-def _search(terms: TimeTerms, layers: int | None) -> Solution:
+def _search(terms: TimeTerms, layers: int | None) -> LayerSplit:
     """Add layers one at a time: up to `layers`, or else while each earns its place."""
     fewest = max(int(terms.given.max()), 1)
     best = min((terms.settle(guess, fewest, _SEARCH_STIFFNESS) for guess in _even_guesses(terms, fewest)), key=_misfit)
@@ -92,7 +92,7 @@ def _search(terms: TimeTerms, layers: int | None) -> Solution:
     return best
 
 
-def _from_sample(survey: Survey, terms: TimeTerms, layers: int | None) -> Solution:
+def _from_sample(survey: Survey, terms: TimeTerms, layers: int | None) -> LayerSplit:
     """Search a few stretches of a long line, then start the whole from the layers typical of each distance."""
     width = _SAMPLE_PICKS // _STRETCHES
     starts = np.linspace(0, len(terms.rows) - width, _STRETCHES).astype(np.int64)
@@ -110,7 +110,7 @@ def _typical_layers(distance: Floats, known_distance: Floats, known_layer: Ints)
     return np.round(np.interp(distance, np.sort(known_distance), np.sort(known_layer))).astype(np.int64)
 
 
-def _polished(terms: TimeTerms, found: Solution) -> Solution:
+def _polished(terms: TimeTerms, found: LayerSplit) -> LayerSplit:
     # Stiff terms can hand all of an end shot to one layer, whose delay there then bends to keep it.
     even = _typical_layers(terms.distance, terms.distance, found.layer)
     again = terms.settle(even, len(found.velocity), _LOOSE_STIFFNESS[:1])
@@ -123,7 +123,7 @@ def _polished(terms: TimeTerms, found: Solution) -> Solution:
     return lateral if lateral.misfit_ms < _LATERAL_SHARE * plain.misfit_ms else plain
 
 
-def _loosened(terms: TimeTerms, best: Solution, lateral: bool) -> Solution:
+def _loosened(terms: TimeTerms, best: LayerSplit, lateral: bool) -> LayerSplit:
     """Loosen the terms once, and further while their stiffness, not noise, is what keeps the misfit up."""
     for step, stiffness in enumerate(_LOOSE_STIFFNESS[: 1 if lateral and terms.fold <= _LOW_FOLD else None]):
         looser = terms.settle(best.layer, len(best.velocity), [stiffness], lateral)
@@ -133,11 +133,11 @@ def _loosened(terms: TimeTerms, best: Solution, lateral: bool) -> Solution:
     return best
 
 
-def _misfit(solution: Solution) -> float:
+def _misfit(solution: LayerSplit) -> float:
     return solution.misfit_ms
 
 
-def _contrast(solution: Solution) -> float:
+def _contrast(solution: LayerSplit) -> float:
     """The least ratio of a layer's velocity to the one above."""
     return float(np.fmin.reduce(solution.velocity[1:] / solution.velocity[:-1], initial=np.inf))
 
@@ -150,7 +150,7 @@ def _even_guesses(terms: TimeTerms, count: int) -> Iterator[Ints]:
         yield 1 + np.searchsorted(breaks * (1 + 1e-6), terms.distance)
 
 
-def _split_guesses(terms: TimeTerms, solution: Solution) -> Iterator[Ints]:
+def _split_guesses(terms: TimeTerms, solution: LayerSplit) -> Iterator[Ints]:
     """Each layer in turn cut in two at its median distance."""
     for number in np.unique(solution.layer):
         inside = solution.layer == number
@@ -158,7 +158,7 @@ def _split_guesses(terms: TimeTerms, solution: Solution) -> Iterator[Ints]:
         yield solution.layer + ((solution.layer > number) | (inside & beyond))
 
 
-def _is_sound(terms: TimeTerms, solution: Solution) -> bool:
+def _is_sound(terms: TimeTerms, solution: LayerSplit) -> bool:
     """Whether each layer has picks enough for a velocity: a refractor needs two on one branch."""
     count = len(solution.velocity)
     neighbours = (np.diff(terms.branch) == 0) & (np.diff(solution.layer) == 0) & (np.diff(terms.distance) != 0)
@@ -168,14 +168,14 @@ def _is_sound(terms: TimeTerms, solution: Solution) -> bool:
     return bool((picks[1] or terms.given.any()) and enough.all())
 
 
-def _merit(terms: TimeTerms, deeper: Solution, before: Solution) -> float:
+def _merit(terms: TimeTerms, deeper: LayerSplit, before: LayerSplit) -> float:
     """The share of the misfit that one more layer removes, marked down for a faint contrast."""
     floor = _MISFIT_FLOOR * terms.typical_ms
     gain = 1 - np.hypot(deeper.misfit_ms, floor) / np.hypot(before.misfit_ms, floor)
     return float(min(gain, gain * np.log(_contrast(deeper)) / np.log(_AMPLE_CONTRAST)))
 
 
-def _earns_its_place(terms: TimeTerms, deeper: Solution, before: Solution) -> bool:
+def _earns_its_place(terms: TimeTerms, deeper: LayerSplit, before: LayerSplit) -> bool:
     """A layer must explain what no change along the line can."""
     # The first refractor is spared that trial, since a direct wave left so free can mimic one.
     if len(before.velocity) > 1:
@@ -198,7 +198,7 @@ def unusable_picks(survey: Survey) -> Iterator[str]:
         yield f"set aside {dropped.sum():,} of {len(survey):,} picks: {', '.join(counts)}"
 
 
-def _chosen(solution: Solution, asked: int | None, assigned: int) -> Iterator[str]:
+def _chosen(solution: LayerSplit, asked: int | None, assigned: int) -> Iterator[str]:
     count = len(solution.velocity)
     advice = "" if asked else "; `layers` sets their number"
     yield f"assigned {counted(assigned, 'pick')} automatically to {counted(count, 'layer')}{advice}"
@@ -208,7 +208,7 @@ def _chosen(solution: Solution, asked: int | None, assigned: int) -> Iterator[st
         yield f"asked for {asked} layers, but kept the {count} that the picks' own layer numbers name"
 
 
-def _doubts(terms: TimeTerms, solution: Solution) -> Iterator[str]:
+def _doubts(terms: TimeTerms, solution: LayerSplit) -> Iterator[str]:
     """A line through the origin fits one pick, whatever wave it is."""
     direct = solution.layer == 1
     if direct.any() and not terms.given[direct].any() and np.bincount(terms.branch[direct]).max() == 1:

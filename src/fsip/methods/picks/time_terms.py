@@ -20,7 +20,7 @@ _SMALLEST = 1e-9  # time or length to scale by; it keeps absurd input from overf
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class LayerSplit:
     """Layers and their time terms after settling. Arrays by pick are in the order of `TimeTerms.rows`."""
 
     layer: Ints
@@ -54,7 +54,9 @@ class TimeTerms:
         self._columns = np.asfortranarray([time, self.distance, relief, survey.shot_depth[rows] / self._length])
         self._branch_start = np.flatnonzero(np.diff(self.branch, prepend=-1))
 
-    def settle(self, guess: Ints, layers: int, stiffness: Sequence[float] = (1.0,), lateral: bool = False) -> Solution:
+    def settle(
+        self, guess: Ints, layers: int, stiffness: Sequence[float] = (1.0,), lateral: bool = False
+    ) -> LayerSplit:
         """Alternate between time terms and earliest arrivals, from a guess at each pick's layer.
 
         It settles at each `stiffness` in turn: the weight, in picks, of the change in delay between geophones.
@@ -75,7 +77,7 @@ class TimeTerms:
         )
         velocity = 1000 * self._length / self.typical_ms / np.where(slowness > 0, slowness, np.nan)
         misfit = self.typical_ms * float(np.sqrt(cost / len(layer)))
-        return Solution(layer.astype(np.int64), computed * self.typical_ms, velocity, misfit)
+        return LayerSplit(layer.astype(np.int64), computed * self.typical_ms, velocity, misfit)
 
 
 def _knots(x: Floats) -> tuple[Floats, Floats]:
