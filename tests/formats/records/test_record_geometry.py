@@ -91,3 +91,9 @@ def test_a_wrong_geometry_is_refused(seg2, tmp_path, rows, said):
     (tmp_path / "geometry.csv").write_text("file,channel,shot_x,x\n" + rows)
     with pytest.raises(fsip.InputError, match=said):
         fsip.read_records(seg2(), geometry=tmp_path / "geometry.csv")
+
+
+def test_a_row_of_totals_is_no_trace(tmp_path):
+    (tmp_path / "mine.csv").write_text("file,channel,time_ms\n1.dat,7,21.5\n1.dat,8,23\nTotal,15,44.5\n")
+    with pytest.raises(fsip.InputError, match="line 4: file: found 'Total', expected a record's name"):
+        fsip.read_corrections(tmp_path / "mine.csv")

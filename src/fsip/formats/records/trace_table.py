@@ -14,6 +14,7 @@ from fsip.formats.text.sheet import quoted, read_sheet
 
 TraceName = tuple[str, int]
 _LARGEST_CHANNEL = 10**9
+_SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average):?", re.IGNORECASE)  # a spreadsheet's last row
 _GUARD = re.compile(r"^'(?=\s*[=+@-])")  # that `as_text` puts before what looks like a formula
 
 
@@ -47,8 +48,8 @@ def read_trace_table(
     for row, *values in zip(rows, *(columns[name].tolist() for name in places), strict=True):
         cells = dict(zip(places, values, strict=True))
         file, channel = file_name(_GUARD.sub("", row.cell(at["file"]))), cells.pop("channel")
-        if not file:
-            raise sheet.error("file: found nothing, expected a record's name", row)
+        if not file or _SUMMARY.fullmatch(file):
+            raise sheet.error(f"file: found {quoted(file) if file else 'nothing'}, expected a record's name", row)
         if not (1 <= channel <= _LARGEST_CHANNEL and channel.is_integer()):
             found = quoted(row.cell(at["channel"]))
             raise sheet.error(f"channel: found {found}, expected a whole number from 1", row, at["channel"])
