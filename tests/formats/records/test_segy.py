@@ -1,6 +1,7 @@
 import contextlib
 import os
 import struct
+import sys
 
 import numpy as np
 import pytest
@@ -73,3 +74,14 @@ def test_mutated_files_are_read_or_refused(tmp_path):
         with contextlib.suppress(fsip.InputError):
             opened += all(record.traces.size for record in read(tmp_path, data))
     assert 0.1 * count < opened < count
+
+
+def test_without_segyio_the_command_says_how_to_get_it(tmp_path, monkeypatch, cli):
+    (tmp_path / "line.sgy").write_bytes(segy_bytes(">"))
+    monkeypatch.setitem(sys.modules, "segyio", None)
+    monkeypatch.delitem(sys.modules, "fsip.formats.records.segy", raising=False)
+    monkeypatch.delattr("fsip.formats.records.segy", raising=False)
+    for path in (tmp_path / "line.sgy", tmp_path):
+        run = cli("autopick", path)
+        assert run.status == 2
+        assert "needs segyio: pip install segyio" in run.err

@@ -20,6 +20,10 @@ from fsip.formats.records.shot_file import StatedShot, at_byte, reading
 
 _MOST_FILES = 100_000
 _NO_RECORDS = "found no records, expected SEG-2, SEG-Y or SU files (for picks, name the file and not its folder)"
+_NO_SEGYIO = (
+    "reading SEG-Y and SU needs segyio: pip install segyio. If it has no wheel for this Python, use an older one, or "
+    "save the records as SEG-2"
+)
 _OUR_OWN = (CORRECTIONS_NAME, "thumbs.db", "desktop.ini")
 
 
@@ -138,7 +142,7 @@ def _read_file(path: Path) -> list[StatedShot]:
         try:
             from fsip.formats.records import segy
         except ImportError:
-            raise InputError("reading SEG-Y and SU needs segyio: pip install segyio", str(path)) from None
+            raise InputError(_NO_SEGYIO, str(path)) from None
         return segy.read(path, kind)
 
 
