@@ -143,6 +143,16 @@ def test_a_misplaced_shot_is_heard_where_it_was():
     assert set(survey.extras["status"][24:48]) == {"misplaced"}
 
 
+@pytest.mark.parametrize(("share", "warned"), [(0.003, False), (0.04, True)])
+def test_noise_that_could_hide_the_first_lobe_is_reported(share, warned):
+    rng = np.random.default_rng(2)
+    records = [
+        each.replace(traces=rng.normal(each.traces, share * np.abs(each.traces).max(axis=1, keepdims=True)))
+        for each in line()
+    ]
+    assert bool(said(fsip.autopick(records), "enough to hide a weak first arrival")) == warned
+
+
 def test_a_repeated_shot_is_reported_and_kept():
     survey = fsip.autopick(line((*SHOTS, 22.0)))
     assert "6.dat repeats 2.dat (picks 0." in said(survey, "repeated")

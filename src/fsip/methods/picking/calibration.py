@@ -26,6 +26,8 @@ _VISIBLE_LOBE = 0.04  # of the fall to the second lobe
 _EARLIER_LOBE_WORTH = 0.8  # in the kernel's units of evidence
 _USUAL_POLARITY = 0.05  # likewise; by SEG's convention, a first break is negative
 _SURE = 0.1  # likewise
+_NOISE_WINDOW = np.array([2.5, 0.5])  # periods before the pick
+_FEWEST_QUIET = 8  # samples
 _LATERAL_ALLOWANCE = 1.5  # times the latest first break of the sample
 
 
@@ -50,7 +52,17 @@ def calibrate(records: Sequence[Record]) -> Wavelet | None:
         wavelet = wavelet._replace(is_polarity_sure=abs(lead) > _SURE)
         if wavelet.is_polarity_sure and 1 / _SETTLED < wavelet.period_ms / before.period_ms < _SETTLED:
             break
-    return wavelet
+    return wavelet._replace(noise=_noise(gathers, best.time_ms, wavelet.period_ms))
+
+
+def _noise(gathers: list[Gather], time_ms: Floats, period_ms: float) -> float:
+    """The median over the traces that have enough samples before their picks; 0 if none has."""
+    traces = [(gather.time_ms, trace) for gather in gathers for trace in gather.traces]
+    quiet = [
+        trace[slice(*np.searchsorted(time, pick - period_ms * _NOISE_WINDOW))]
+        for (time, trace), pick in zip(traces, time_ms, strict=True)
+    ]
+    return float(np.median([each.std() for each in quiet if len(each) >= _FEWEST_QUIET] or [0.0]))
 
 
 def _measured(picks: TracePicks, offset: Floats, polarity: int) -> Wavelet:

@@ -17,6 +17,9 @@ _AILMENTS = {
     "air_wave": "picks on the air wave, which were set aside",
 }
 _MOST_FILES = 30
+# Of a trace's peak. A lobe lost on every record leaves the picks consistent and reciprocal, so only the noise can tell.
+# Five real lines have at most 0.008; with noise added, they began to slip a lobe at 0.019.
+_HIDING_NOISE = 0.015
 
 
 def findings(line: Sequence[PickedRecord], shift_ms: Floats, wavelet: Wavelet) -> Iterator[str]:
@@ -24,6 +27,11 @@ def findings(line: Sequence[PickedRecord], shift_ms: Floats, wavelet: Wavelet) -
         yield (
             "the first lobe is hard to tell from the noise, so all picks may be a lobe "
             f"({wavelet.period_ms / 2:.1f} ms) early or late; look at the gathers"
+        )
+    elif wavelet.noise > _HIDING_NOISE:
+        yield (
+            f"the noise is {100 * wavelet.noise:.1f} % of a typical trace's peak, enough to hide a weak first arrival, "
+            f"so all picks may be late by a lobe ({wavelet.period_ms / 2:.1f} ms) or more; look at the gathers"
         )
     misplaced = [
         f"{each.record.file} (at {each.record.shot_x:g}, but heard near {each.heard_at:g})"

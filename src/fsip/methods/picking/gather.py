@@ -37,6 +37,7 @@ class Wavelet(NamedTuple):
     far_offset: float = np.inf
     far_ms: float = np.inf  # the latest first break to expect within `far_offset`
     is_polarity_sure: bool = True
+    noise: float = 0.0  # before the first break of a typical trace, over its peak
 
     def periods_at(self, offset: Floats) -> Floats:
         return self.period_ms * np.interp(offset, *self.lengthening)
