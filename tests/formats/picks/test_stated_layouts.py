@@ -177,3 +177,17 @@ def test_wider_tables_of_topography(read, name):
     if "{e}" in WIDE_GROUNDS[name]:
         np.testing.assert_allclose(survey.extras["easting"], 5e5 + 0.6 * LINE.x)
         np.testing.assert_allclose(survey.extras["shot_northing"], 4e6 + 0.8 * LINE.shot_x)
+
+
+@pytest.mark.parametrize("header", ["", "Geophone,Elevation (m)\n", "Station no.,z\n"])
+@pytest.mark.parametrize("first", [1, 101])
+def test_a_topography_may_number_the_geophones(read, header, first):
+    text = header + "".join(f"{first + x // 4},{100 + x / 50}\n" for x in STATIONS)
+    survey = read(rows("{s} {x} {t}"), topography=io.StringIO(text))
+    np.testing.assert_allclose(survey.z, 100 + LINE.x / 50)
+    assert any("taken as the geophones' numbers" in note for note in survey.notes)
+
+
+def test_numbers_that_do_not_match_the_geophones_are_doubted(read):
+    survey = read(rows("{s} {x} {t}"), topography=io.StringIO("".join(f"{n},{100 + n / 9}\n" for n in range(1, 16))))
+    assert "If its x are station numbers" in survey.notes[-1]

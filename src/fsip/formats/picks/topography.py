@@ -8,6 +8,7 @@ from fsip.core.arrays import Floats
 from fsip.core.errors import InputError
 from fsip.core.survey import Survey
 from fsip.formats.picks.corrections import levelled, with_cards_changed, with_level_x
+from fsip.formats.picks.gathers import spacing_of
 from fsip.formats.picks.map_line import MAP_COLUMNS, cannot_be_elevation, project
 from fsip.formats.picks.positions import counts_rows, name_coordinates
 from fsip.formats.picks.table import body_rows
@@ -32,6 +33,10 @@ def with_topography(survey: Survey, path: Readable, *, along_slope: bool = False
     sheet = read_sheet(path, wanted=lambda each: bool((header := find_header(each)) and _is_ground(header)))
     notes = list(sheet.notes)
     ground = _ground(sheet, survey, notes)
+    is_numbered = _numbers_stations(ground["x"], survey.station_x)
+    if is_numbered and len(ground["x"]) == len(survey.station_x):
+        notes.append("the topography's first column was taken as the geophones' numbers, in the order of their x")
+        ground["x"] = survey.station_x
     x, z = ground["x"], ground["z"]
     if "tape" in ground and along_slope:
         order = np.argsort(ground["tape"])
@@ -47,6 +52,8 @@ def with_topography(survey: Survey, path: Readable, *, along_slope: bool = False
         notes.append(
             f"the topography ends at x = {x[0]:.10g} and {x[-1]:.10g}; the ground was taken as level beyond, "
             f"at {beyond:,} of {len(positions):,} positions"
+            + ". If its x are station numbers, give it distances"
+            * (is_numbered and len(x) != len(survey.station_x))
         )
     if survey.z.any():
         notes.append("the topography replaced the elevations that came with the picks")
@@ -59,6 +66,11 @@ def with_topography(survey: Survey, path: Readable, *, along_slope: bool = False
         z=np.interp(survey.x, x, z), shot_z=np.interp(survey.shot_x, x, z), extras=extras, notes=(*survey.notes, *notes)
     )
     return levelled(survey, (x, z)) if along_slope and "tape" not in ground else survey
+
+
+def _numbers_stations(x: Floats, stations: Floats) -> bool:
+    """Whether x counts from 1, or 101, along geophones that are not 1 apart."""
+    return bool(counts_rows(x) and x[0] % 100 == 1 and not np.isclose(spacing_of(stations), 1, rtol=0.1))
 
 
 def _is_ground(header: Header) -> bool:
