@@ -191,3 +191,9 @@ def test_a_topography_may_number_the_geophones(read, header, first):
 def test_numbers_that_do_not_match_the_geophones_are_doubted(read):
     survey = read(rows("{s} {x} {t}"), topography=io.StringIO("".join(f"{n},{100 + n / 9}\n" for n in range(1, 16))))
     assert "If its x are station numbers" in survey.notes[-1]
+
+
+def test_bare_columns_with_the_geophone_first_are_doubted(read):
+    said = "`columns='x,shot_x,time'`"
+    assert said in " ".join(read(rows("{x} {s} {t}")).notes)
+    assert said not in " ".join(read(rows("{s} {x} {t}")).notes)

@@ -55,6 +55,12 @@ def read(sheet: Sheet, options: ReadOptions) -> Survey:
     picks.notes.append(
         f"the columns were taken as {taken}{', as in ReflexW' * (names is _REFLEXW)}; `columns` names others"
     )
+    if len(names) == 3 and (shots := len(np.unique(columns["shot_x"]))) > 2 * len(np.unique(columns["x"])) > 2:
+        # Times are reciprocal, so they cannot tell the shots from the geophones.
+        picks.notes.append(
+            f"that gives {shots:,} shots and far fewer geophones; if the geophone comes first, give "
+            "`columns='x,shot_x,time'`"
+        )
     if header:
         time, x = (names.index(name) for name in ("time", "x"))
         picks.time_unit = header.headings[time].unit or unit_in(header.row.cell(time), MILLISECONDS)
