@@ -197,3 +197,11 @@ def test_bare_columns_with_the_geophone_first_are_doubted(read):
     said = "`columns='x,shot_x,time'`"
     assert said in " ".join(read(rows("{x} {s} {t}")).notes)
     assert said not in " ".join(read(rows("{s} {x} {t}")).notes)
+
+
+def test_an_sgt_file_that_numbers_its_points_under_two_names(read):
+    points = sorted([*SHOTS, *STATIONS])
+    listed = "".join(f"{number} {x} {100 + x / 50}\n" for number, x in enumerate(points, start=1))
+    picks = "".join(f"{points.index(s) + 1} {points.index(x) + 1} {time_ms(x - s)}\n" for s in SHOTS for x in STATIONS)
+    survey = read(f"{len(points)}\n#x y\n{listed}{len(LINE)}\n#s g t/ms\n{picks}")
+    np.testing.assert_allclose([survey.x, survey.z], [LINE.x, 100 + LINE.x / 50])

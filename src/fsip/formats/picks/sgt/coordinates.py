@@ -27,7 +27,9 @@ def read_coordinates(
         raise positions.sheet.misfit(message, positions.count)
     words = words[: len(positions.first.cells) if positions.first else 1]  # "#x y z" may stand over two values
     places = {axis: at for at, word in enumerate(words) if (axis := _axis(word))}
-    if "x" not in places:
+    # A script may number the points and still head them "#x y".
+    is_unheaded = not stated and (len(words), len(places), width) == (2, 2, 3) and _starts_with_labels(positions)
+    if "x" not in places or is_unheaded:
         return _told_apart(_unnamed(positions, notes), False, notes), None
     axes = _named(positions, words, places, notes) if not stated else positions.columns(places, list(places))
     units = {axis: heading_of(words[at]).unit for axis, at in places.items() if axis in axes}
@@ -75,8 +77,7 @@ def _unnamed(positions: CountedList, notes: list[str]) -> dict[str, Floats]:
     read = positions.columns(places, list(places))
     columns = [read[name] for name in places]
     if width > 2:
-        # 1, 2, 3 may be x, but not beside a coordinate that runs faster.
-        if counts_rows(columns[0]) and (width > 3 or np.median(np.abs(np.diff(columns[1]))) > 1):
+        if counts_rows(columns[0]) and (width > 3 or _starts_with_labels(positions)):
             notes.append("the positions' first column counts them, and was taken as labels; `columns` overrides this")
             del columns[0]
         elif _are_labels(columns[-1], columns[0]):
@@ -86,6 +87,12 @@ def _unnamed(positions: CountedList, notes: list[str]) -> dict[str, Floats]:
         message = f"found {width} values for a position, expected a line such as #x y z to name them, or `columns`"
         raise positions.sheet.misfit(message, positions.count)
     return dict(zip("xyz", columns, strict=False))
+
+
+def _starts_with_labels(positions: CountedList) -> bool:
+    """1, 2, 3 may be x, but not beside a coordinate that runs faster."""
+    read = positions.columns({"coordinate 1": 0, "coordinate 2": 1}, [])
+    return bool(counts_rows(read["coordinate 1"]) and np.median(np.abs(np.diff(read["coordinate 2"]))) > 1)
 
 
 def _are_labels(values: Floats, x: Floats) -> bool:
