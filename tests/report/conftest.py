@@ -11,7 +11,8 @@ def graded():
     """Soil of 400 m/s, rising by 50 for each metre, on rock of 2,500 m/s that deepens from 6 m to 10 m.
 
     The ground rises from 100 m to 102 m. The rays stop at 3 m under the first four geophones, and reach the rock under
-    the rest. The line runs north-east, and the second of three shots is 1 ms late.
+    the rest. The line runs north-east, and the second of three shots is 1 ms late. The contour is marked as unseen
+    under the last three geophones.
     """
     x = np.arange(0.0, 101, 5)
     model = fsip.Model(
@@ -22,6 +23,7 @@ def graded():
         "seen_depth": np.where(x < 20, 3, depth[:, 0]),
         "contour_depth": 2 * ones,
         "contour_depth_sigma": 0.1 * ones,
+        "contour_unseen": x[:, None] > 85,
         "easting": 500_000 + 0.6 * x,
         "northing": 5_000_000 + 0.8 * x,
     }

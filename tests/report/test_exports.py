@@ -77,7 +77,7 @@ def test_dxf_has_a_named_layer_for_each_line(graded, tmp_path, unit, code):
         assert_allclose(100 + x / 50 - z, depth(x), atol=1e-9)
         assert name in drawing.layers
         assert x.max() == 100
-    assert polylines(drawing, "INFERRED")[0][[0, -1], 0].tolist() == [0, 20]
+    assert [line[[0, -1], 0].tolist() for line in polylines(drawing, "INFERRED")] == [[85, 100], [0, 20]]
     assert_allclose(polylines(drawing, "BOREHOLES"), [[[70, 101.4], [70, 92.6]]])
     assert len(drawing.modelspace().query('POINT[layer=="GEOPHONES"]')) == 21
 

@@ -66,6 +66,7 @@ def test_the_page_has_the_figures_the_tables_and_its_origin(graded):
     assert ["2", "Gneiss", "2,500", "0", "6.00 to 10.00"] in page.rows
     assert ["0.00", "500000.00", "5000000.00", "100.00", "(6.00 ± 0.25)", "2.00 ± 0.10", "3.00"] in page.rows
     assert ["50.00", "500030.00", "5000040.00", "101.00", "8.00 ± 0.25", "2.00 ± 0.10", "8.00"] in page.rows
+    assert ["100.00", "500060.00", "5000080.00", "102.00", "10.00 ± 0.25", "(2.00 ± 0.10)", "10.00"] in page.rows
     assert ["52.00", "1.00 ± 0.20"] in page.rows
     for said in ("Line 7", "the picks are few", "fit(survey)", hashlib.sha256(b"picks").hexdigest(), fsip.__version__):
         assert said in page.text

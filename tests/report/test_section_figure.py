@@ -68,6 +68,13 @@ def test_contours_lie_at_their_velocities_and_are_labelled(graded):
     assert not named(panel, "contour-500")
 
 
+def test_a_contour_below_the_rays_is_drawn_as_inferred_and_has_no_error_bars(graded):
+    panel = panel_of(graded)
+    assert points(panel, "Depth to a velocity")[[0, -1], 0].tolist() == [0, 85]
+    assert points(panel, "Inferred depth to a velocity")[:, 0].tolist() == [85, 90, 95, 100]
+    assert error_bars(named(panel, "±2 standard errors")[1])[:, 0].max() <= 85
+
+
 def test_errors_are_bars_of_two_standard_errors(graded):
     interface, contour = map(error_bars, named(panel_of(graded), "±2 standard errors"))
     x = interface[:, 0]

@@ -1,11 +1,12 @@
 """Lines of equal velocity in a section: those that the fit was asked for, and round ones where velocity varies."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fsip.core.arrays import Floats
-from fsip.core.section import Body, Section, runs
+from fsip.core.arrays import Flags, Floats
+from fsip.core.result import Stations
+from fsip.core.section import Body, Section, runs, widened
 
 _ROUND_STEPS = (1, 2, 2.5, 5, 10)
 # Of the velocity; a smaller change is not worth a line. Along a layer it is known less well than down a gradient.
@@ -20,13 +21,20 @@ class Contour(NamedTuple):
     lines: list[Floats]  # each has rows of x and elevation
 
 
-def asked_contours(section: Section) -> list[Contour]:
-    """Through the stations' `contour_depth`, so that they agree with the table."""
+def unseen_contours(stations: Stations) -> Flags:
+    """Where a `contour_depth` lies below the rays, and so only continues a gradient."""
+    return np.asarray(stations.extras.get("contour_unseen", np.zeros_like(stations.extras["contour_depth"])), bool)
+
+
+def asked_contours(section: Section, part: Literal["whole", "seen", "inferred"] = "whole") -> list[Contour]:
+    """Through the stations' `contour_depth`, so that they agree with the table. The two parts meet."""
     stations, found = section.stations, []
     if stations is not None and "contour_depth" in stations.extras:
-        for velocity, depth in zip(section.asked_contours, stations.extras["contour_depth"].T, strict=True):
+        columns = stations.extras["contour_depth"].T, unseen_contours(stations).T
+        for velocity, depth, unseen in zip(section.asked_contours, *columns, strict=True):
             points = np.column_stack([stations.x, stations.elevation - depth])
-            found.append(Contour(float(velocity), [points[run] for run in runs(np.isfinite(depth))]))
+            chosen = np.isfinite(depth) & {"whole": True, "seen": ~unseen, "inferred": widened(unseen)}[part]
+            found.append(Contour(float(velocity), [points[run] for run in runs(chosen)]))
     return found
 
 

@@ -128,7 +128,7 @@ class Section:
         speeds = []
         for body in self.bodies:
             if layer in (None, body.layer):
-                thick = np.convolve(body.top > body.base, np.ones(3))[1:-1] > 0  # up to where it pinches out
+                thick = widened(body.top > body.base)  # up to where it pinches out
                 speeds.append(body.grid(1)[2][:, thick].ravel())
         return (float(min(map(np.min, speeds))), float(max(map(np.max, speeds)))) if speeds else (np.nan, np.nan)
 
@@ -168,6 +168,11 @@ def runs(chosen: Flags) -> Iterator[slice]:
     """Each unbroken run of true values."""
     edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
     return (slice(start, end) for start, end in edges.reshape(-1, 2))
+
+
+def widened(chosen: Flags) -> Flags:
+    """With the neighbour on each side of every run."""
+    return np.convolve(chosen, np.ones(3))[1:-1] > 0
 
 
 def _model_columns(model: Model, first: float, last: float) -> tuple[Floats, Floats, Floats]:

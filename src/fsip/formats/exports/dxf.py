@@ -10,7 +10,7 @@ from ezdxf.filemanagement import new
 
 from fsip.core.arrays import Floats
 from fsip.core.contours import asked_contours, round_contours
-from fsip.core.section import Section, runs
+from fsip.core.section import Section, runs, widened
 
 _RED, _GREEN, _BLUE, _MAGENTA, _BLACK, _GREY = 1, 3, 5, 6, 7, 8  # AutoCAD's colour numbers
 
@@ -47,9 +47,9 @@ def _cad_layers(section: Section) -> Iterator[_CadLayer]:
         yield _CadLayer(f"INTERFACE_{number}", _RED, _polylines(section.x, top))
     for velocity, lines in [*asked_contours(section), *round_contours(section)]:
         yield _CadLayer(f"CONTOUR_{velocity:.10g}", _BLUE, lines)
-    inferred = []
+    inferred = [line for contour in asked_contours(section, "inferred") for line in contour.lines]
     for number, top in enumerate(section.tops[1:], start=1):
-        beside = np.convolve(np.isnan(section.measured(number)) & np.isfinite(top), np.ones(3))[1:-1] > 0
+        beside = widened(np.isnan(section.measured(number)) & np.isfinite(top))
         inferred += _polylines(section.x, np.where(beside, top, np.nan))
     yield _CadLayer("INFERRED", _GREY, inferred)
     yield _CadLayer("LIMIT_SEEN", _GREY, [] if section.is_given else _polylines(section.x, section.floor))

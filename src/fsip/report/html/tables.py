@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fsip.core.arrays import Flags, Floats
+from fsip.core.contours import unseen_contours
 from fsip.core.result import Result, Stations
 from fsip.core.section import Section
 from fsip.report.html.markup import Markup, table, tag
@@ -49,7 +50,7 @@ def depth_table(section: Section, stations: Stations, names: Sequence[str]) -> I
         columns[f"Depth to layer {index + 2}{name} ({unit})"] = _depths(depth, error, stations.filled[:, index])
     for index, velocity in enumerate(section.asked_contours if "contour_depth" in extras else ()):
         depth, error = extras["contour_depth"][:, index], extras["contour_depth_sigma"][:, index]
-        unseen = depth > extras.get("seen_depth", np.inf) + error
+        unseen = unseen_contours(stations)[:, index]
         columns[f"Depth to {speed(velocity)} {unit}/s ({unit})"] = _depths(depth, error, unseen)
     if "seen_depth" in extras:
         columns[f"Deepest ray ({unit})"] = _lengths(extras["seen_depth"])

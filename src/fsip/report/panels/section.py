@@ -14,7 +14,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import offset_copy
 
 from fsip.core.arrays import Floats
-from fsip.core.contours import asked_contours, blocks_of, round_contours
+from fsip.core.contours import asked_contours, blocks_of, round_contours, unseen_contours
 from fsip.core.result import Result
 from fsip.core.section import Section, runs
 from fsip.report.panels.common import INK, label_section
@@ -159,7 +159,9 @@ class SectionPanel:
                 plot(section.x, top, color=INK, linewidth=0.8, dashes=(4, 3), zorder=4, label="Inferred interface")
         if not section.is_given:
             plot(section.x, section.floor, color="#666666", lw=0.8, dashes=(1, 2), gid="limit-seen")
-        for contour in asked_contours(section):
+        for line in (line for contour in asked_contours(section, "inferred") for line in contour.lines):
+            plot(*line.T, color=_ASKED, lw=0.7, dashes=(4, 3), zorder=4.5, label="Inferred depth to a velocity")
+        for contour in asked_contours(section, "seen"):
             for line in contour.lines:
                 style: dict[str, Any] = {"dashes": (6, 1.5, 1, 1.5), "marker": "." if len(line) == 1 else ""}
                 plot(*line.T, color=_ASKED, lw=1.5, zorder=4.5, label="Depth to a velocity", **style)
@@ -178,7 +180,9 @@ class SectionPanel:
         depth = np.where(stations.filled, np.nan, stations.depth)
         kinds = [(depth, stations.depth_sigma, 2, INK, two)]
         kinds += [(depth, extras.get("depth_spread"), 1, INK, "Spread of the shot pairs")]
-        kinds += [(extras.get("contour_depth", depth), extras.get("contour_depth_sigma"), 2, _ASKED, two)]
+        if "contour_depth" in extras:
+            seen = np.where(unseen_contours(stations), np.nan, extras["contour_depth"])
+            kinds += [(seen, extras.get("contour_depth_sigma"), 2, _ASKED, two)]
         lines = [
             (column, factor * error, colour, label)
             for depths, errors, factor, colour, label in kinds
