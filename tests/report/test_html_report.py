@@ -150,3 +150,13 @@ def test_mistakes_are_refused_and_write_nothing(cli, flags, said):
     assert (run.status, run.out) == (2, "")
     assert said in run.err
     assert list(Path().iterdir()) == []
+
+
+def test_the_caption_speaks_of_head_waves_only_where_the_deepest_layer_has_no_gradient(graded):
+    soil, rock = graded.model.layers
+    diving = replace(graded, model=fsip.Model([soil, fsip.Layer(rock.top, 2500, velocity_gradient=99.94)]))
+    for result, name in ((graded, "head.html"), (diving, "diving.html")):
+        fsip.write_report(result, name)
+    assert "Head waves" in Page("head.html").text
+    assert "as far down as rays went" in Page("diving.html").text
+    assert ["2", "2,500", "100", "6.00 to 10.00"] in Page("diving.html").rows

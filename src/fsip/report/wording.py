@@ -51,10 +51,15 @@ def speed(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
+def roughly(value: float) -> str:
+    """A gradient or a standard error, which is never known to three figures."""
+    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}"
+
+
 def velocity_text(velocity: Floats, unit: str, gradient: float = 0.0) -> str:
     """One velocity or their range, and any rise with depth; empty if none is known."""
     known = velocity[np.isfinite(velocity)]
     if not known.size:
         return ""
     text = f"{' to '.join(dict.fromkeys(map(speed, (known.min(), known.max()))))} {unit}/s"
-    return f"{text} at top, +{speed(gradient)} per {unit.removesuffix('s')}" if gradient else text
+    return f"{text} at top, +{roughly(gradient)} per {unit.removesuffix('s')}" if gradient else text

@@ -104,6 +104,8 @@ def _summary(result: Result, section: Section) -> str:
 def _caption(section: Section) -> str:
     if section.is_given:
         return "The model as it was given. Darker is faster."
+    if section.gradients[-1]:
+        return "Darker is faster. The deepest layer is drawn as far down as rays went: its lower edge is not its base."
     return "Darker is faster. Head waves sample only the top of the deepest layer: its lower edge here is not its base."
 
 

@@ -9,7 +9,7 @@ from fsip.core.contours import unseen_contours
 from fsip.core.result import Result, Stations
 from fsip.core.section import Section
 from fsip.report.html.markup import Markup, table, tag
-from fsip.report.wording import speed
+from fsip.report.wording import roughly, speed
 
 _PLUS_MINUS = " \N{PLUS-MINUS SIGN} "
 _MOST_COLUMNS = 8  # beside the distance, on an upright page
@@ -28,9 +28,10 @@ def layer_table(section: Section, names: Sequence[str]) -> Markup:
         _span([speed(value) for value in _ends(row)]) for row in velocity
     ]
     if sigma is not None:
-        columns[f"Typical standard error ({unit}/s)"] = [_speed(np.median(column)) for column in sigma.T]
+        typical = np.median(sigma, axis=0)
+        columns[f"Typical standard error ({unit}/s)"] = [roughly(each) if each < np.inf else _NONE for each in typical]
     if section.gradients.any():
-        columns["Gradient (1/s)"] = [speed(value) for value in section.gradients]
+        columns["Gradient (1/s)"] = list(map(roughly, section.gradients))
     columns[f"Depth to its top ({unit})"] = [_span([f"{value:,.2f}" for value in _ends(row)]) for row in depth]
     return table(list(columns), zip(*columns.values(), strict=True), [1] * any(names))
 
