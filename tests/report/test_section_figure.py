@@ -136,6 +136,13 @@ def test_a_thin_layer_gets_a_leader_and_no_label_covers_another():
     assert_allclose(tips, [-0.1, -0.3, -0.5])
 
 
+def test_a_leader_passes_beside_a_shot():
+    model = fsip.Model.level([0.3, 20], [300, 1500, 3000])
+    panel = panel_of(fsip.first_arrivals(model, fsip.Survey(50, [0, 100]), paths=False))
+    (leader,) = (line for line in panel.lines if line.get_markevery() == [1])
+    assert 1 < abs(leader.get_xdata()[0] - 50) < 5
+
+
 def test_a_label_with_no_room_goes_to_the_key_which_stays_on_the_page():
     layers = (fsip.Layer([[0, top]], 300 * 2**k) for k, top in enumerate((0, -0.2, -0.4, -30)))
     panel = panel_of(given(*layers), size=(12, 7), depth_range=(0.05, 20), layer_names=["", "_$peat$ " * 5])

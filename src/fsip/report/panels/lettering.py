@@ -18,6 +18,7 @@ _OFF_CENTRE = np.abs(np.linspace(-1, 1, _PLACES_TRIED))
 _AMPLE = 18.0  # room around a label, beyond which only its being central counts
 _STEEPEST = 0.7  # slope at which a layer's label is still easy to read
 _LEADER = 21.0  # from a layer's label to the ground or the floor, if it stands outside
+_BESIDE_LEADER = 6.0  # to clear a shot's star
 _ON_TOP = 7
 
 
@@ -82,8 +83,13 @@ class Lettering:
         pushed = np.abs(heights - [above, below])  # by the frame, toward the section
         chains = np.stack(np.broadcast_arrays(x, heights[..., None]), axis=-1)
         middle = (top + base) / 2
-        # A short leader, to where the layer is thick.
+        # A short leader, to where the layer is thick, and through nothing.
         cost = np.abs(heights - middle) - 2 * (top - base) + 10 * _OFF_CENTRE + 4 * pushed
+        ends = np.minimum(heights, middle)[..., None], np.maximum(heights, middle)[..., None]
+        at, up = self._taken[:, :2].T
+        cost += _LEADER * ((np.abs(centres[:, None] - at) < _BESIDE_LEADER) & (ends[0] < up) & (up < ends[1])).any(
+            axis=-1
+        )
         cost[1] += 2 * _LEADER * (bodies[0].layer == 1)
         fits = (top > base) & (pushed < _LEADER - radius) & self._free(chains, radius)
         if not fits.any():

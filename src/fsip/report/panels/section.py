@@ -87,8 +87,8 @@ class SectionPanel:
         pen = Lettering(panel)
         for at, collar, base in section.boreholes:
             pen.keep_clear(np.array([[at, collar], [at, base]]), 4)
-        for at, _, charge in section.shots[section.shots[:, 2] < section.shots[:, 1]]:
-            pen.keep_clear(np.array([[at, charge]]), 4)
+        for at, ground, charge in section.shots:
+            pen.keep_clear(np.array([[at, charge]]), 4 if charge < ground else 0)
         asked = asked_contours(section)
         for contour in asked:
             if contour.lines:
