@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from fsip.core.arrays import require_instance
-from fsip.core.errors import InputError, printable
+from fsip.core.errors import InputError
 from fsip.core.result import Picks, Result
+from fsip.report.wording import program_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
 class _Reports(NamedTuple):
     """The modules here that have METHOD_listing(result) and METHOD_figure(result)."""
 
-    name: str
     listing: str
     figure: str
     arrays: tuple[str, ...] = ()  # the details that must be arrays again, with NaN for null, once saved and read
@@ -31,15 +31,15 @@ class _Reports(NamedTuple):
 
 
 _REPORTS = {
-    "fsip1": _Reports("FSIP1", "fsip1.listing", "fsip1.figure", ("velocity_given", "shot_of_pick", "shots")),
-    "fit": _Reports("Least-squares fit", "fit.listing", "fit.figure"),
-    "crp": _Reports("Continuous Refraction Profiling", "crp.listing", "crp.figure", ("pair",)),
-    "hagiwara": _Reports("Hagiwara's method", "pair.hagiwara_listing", "pair.figure", ("xy_scan", "segments")),
-    "dip": _Reports("Dipping refractor", "pair.dip_listing", "pair.figure", ("down", "up")),
-    "picks": _Reports("Pick checks", "picks.listing", "picks.figure", ("shots", "geophones", "layers", "reciprocal")),
-    "autopick": _Reports("First breaks", "autopick.listing", "autopick.figure", ("records",)),
-    "forward": _Reports("First arrivals", "forward.listing", "forward.figure", needs=("picks", "stations", "model")),
-    "rays": _Reports("Kunar's ray programs", "rays.listing", "rays.figure", ("outlines",)),
+    "fsip1": _Reports("fsip1.listing", "fsip1.figure", ("velocity_given", "shot_of_pick", "shots")),
+    "fit": _Reports("fit.listing", "fit.figure"),
+    "crp": _Reports("crp.listing", "crp.figure", ("pair",)),
+    "hagiwara": _Reports("pair.hagiwara_listing", "pair.figure", ("xy_scan", "segments")),
+    "dip": _Reports("pair.dip_listing", "pair.figure", ("down", "up")),
+    "picks": _Reports("picks.listing", "picks.figure", ("shots", "geophones", "layers", "reciprocal")),
+    "autopick": _Reports("autopick.listing", "autopick.figure", ("records",)),
+    "forward": _Reports("forward.listing", "forward.figure", needs=("picks", "stations", "model")),
+    "rays": _Reports("rays.listing", "rays.figure", ("outlines",)),
 }
 
 
@@ -70,7 +70,7 @@ def listing(result: Result, *, brief: bool = False, fill: bool = False) -> str:
         from fsip.report.brief import brief_listing
 
         require_instance(result, Result, "result")
-        return brief_listing(result, _name_of(result))
+        return brief_listing(result)
     reports, result = _prepared(result)
     options = {"fill": fill} if _family(result) == "fsip1" else {}
     return str(
@@ -130,17 +130,12 @@ def figure_plan(result: Result, overlay: Result | None = None) -> FigurePlan:
     if overlay.stations is None or overlay.unit != result.unit:
         found = "no depths" if overlay.stations is None else f"depths in {overlay.unit}"
         raise InputError(f"overlay: found {found}, expected a result with depths in {result.unit}")
-    return plan.overlaid(overlay.stations, _name_of(overlay))
+    return plan.overlaid(overlay.stations, program_name(overlay))
 
 
 def _family(result: Result) -> str:
     """A legacy mode is reported as its method is."""
     return result.method.removesuffix("-legacy")
-
-
-def _name_of(result: Result) -> str:
-    reports = _REPORTS.get(family := _family(result))
-    return reports.name + ", legacy" * (family != result.method) if reports else printable(result.method)
 
 
 def _prepared(result: Result) -> tuple[_Reports, Result]:

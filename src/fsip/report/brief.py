@@ -6,14 +6,14 @@ from fsip.core.errors import counted, printable
 from fsip.core.flags import with_flags
 from fsip.core.result import Result
 from fsip.core.summary import facts, layer_table
+from fsip.report.wording import line_title, program_name
 
 _WIDTH = 100
 _MOST_LINES = 36
 
 
-def brief_listing(result: Result, method_name: str) -> str:
-    title = printable(result.title or result.source).strip()[:_WIDTH]
-    lines = textwrap.wrap(f"{title}: {method_name}" if title else method_name, _WIDTH)
+def brief_listing(result: Result) -> str:
+    lines = textwrap.wrap(": ".join(filter(None, [line_title(result)[:_WIDTH], program_name(result)])), _WIDTH)
     whole_facts = ", ".join(fact.replace(" ", "\N{NO-BREAK SPACE}") for fact in map(printable, facts(result)))
     lines += [line.replace("\N{NO-BREAK SPACE}", " ") for line in textwrap.wrap(whole_facts, _WIDTH)]
     if table := layer_table(result):

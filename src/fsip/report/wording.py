@@ -13,6 +13,9 @@ _METHODS = {
     "crp": "Continuous Refraction Profiling",
     "crp-legacy": "Bower's 1989 program, defects included",
     "hagiwara": "Hagiwara's method",
+    "dip": "Dipping refractor",
+    "picks": "Pick checks",
+    "autopick": "First breaks",
     "forward": "First arrivals",
     "rays": "Kunar's rays",
     "fsip1": "FSIP1",
@@ -25,15 +28,20 @@ def line_title(result: Result) -> str:
     return printable(result.title or result.source).strip()
 
 
+def program_name(result: Result) -> str:
+    return _METHODS.get(result.method, printable(result.method))
+
+
 def method_name(result: Result) -> str:
+    """With the choice that marks this run."""
     details = result.details
     if result.method == "hagiwara" and details.get("xy"):
         return f"Generalized reciprocal method, XY = {details['xy']:.4g} {result.unit}"
     if result.method == "dip" and "dip_degrees" in details:
         return f"Plane refractor dipping {details['dip_degrees']:.1f}°"
     if result.method.startswith("fsip1") and details.get("exit", 6) != 6:
-        return f"{_METHODS[result.method]}, EXIT {details['exit']}"
-    return _METHODS.get(result.method, result.method)
+        return f"{program_name(result)}, EXIT {details['exit']}"
+    return program_name(result)
 
 
 def method_and_misfit(result: Result, name: str = "") -> str:

@@ -9,11 +9,7 @@ from fsip.core.result import Result
 from fsip.report.pair.listing import picks_of_shots, print_depths
 from fsip.report.printer.pages import Column, Listing
 from fsip.report.printer.plots import print_time_distance, shot_symbols
-
-
-def method_name(result: Result) -> str:
-    xy = result.details["xy"]
-    return f"Generalized reciprocal method, XY = {xy:.4g} {result.unit}" if xy else "Hagiwara's method"
+from fsip.report.wording import method_name
 
 
 def hagiwara_listing(result: Result) -> str:
