@@ -138,3 +138,8 @@ def test_only_a_methods_result_is_reported(report):
 def test_the_brief_listing_has_no_shifts_too_small_to_print(graded, shifts, said):
     brief = fsip.listing(replace(graded, shots={**graded.shots, "shift_ms": np.array(shifts)}), brief=True)
     assert brief.partition("shot shifts ")[2].partition(",")[0] == said
+
+
+def test_kunars_model_is_in_no_real_unit_in_the_brief_listing_too():
+    result = fsip.rays(fsip.read_model(shipped_file("kunar", "fig9-valley.model.json")), program="reflection")
+    assert "Velocity (units/s)" in fsip.listing(result, brief=True)
