@@ -143,6 +143,12 @@ def test_a_leader_passes_beside_a_shot():
     assert 1 < abs(leader.get_xdata()[0] - 50) < 5
 
 
+def test_a_layer_too_thin_on_the_page_has_no_contours():
+    result = given(fsip.Layer([[0, 0]], 400, velocity_gradient=150), fsip.Layer([[0, -2]], 2000))
+    assert named(panel_of(result, exaggeration=8), "contour-500")
+    assert not named(panel_of(result, exaggeration=1), "contour-500")
+
+
 def test_a_label_with_no_room_goes_to_the_key_which_stays_on_the_page():
     layers = (fsip.Layer([[0, top]], 300 * 2**k) for k, top in enumerate((0, -0.2, -0.4, -30)))
     panel = panel_of(given(*layers), size=(12, 7), depth_range=(0.05, 20), layer_names=["", "_$peat$ " * 5])

@@ -38,14 +38,18 @@ def asked_contours(section: Section, part: Literal["whole", "seen", "inferred"] 
     return found
 
 
-def round_contours(section: Section) -> list[Contour]:
-    """Within each layer, never along an interface. Velocities that were asked for are left to `asked_contours`."""
+def round_contours(section: Section, thinnest: float = 0.0) -> list[Contour]:
+    """Within each layer that is on average thicker than `thinnest`, and never along an interface.
+
+    Velocities that were asked for are left to `asked_contours`.
+    """
     lines: dict[float, list[Floats]] = {}
     whole = sum(map(_area, section.bodies))
     for layer in range(1, len(section.tops) + 1):
         bodies = [body for body in section.bodies if body.layer == layer]
-        if bodies and (bodies[0].gradient or not blocks_of(bodies)):
-            most = int(np.clip(1 + _MOST_LEVELS * sum(map(_area, bodies)) / whole, 3, _MOST_LEVELS))
+        area, length = sum(map(_area, bodies)), sum(np.ptp(body.x) for body in bodies)
+        if area > thinnest * length and (bodies[0].gradient or not blocks_of(bodies)):
+            most = int(np.clip(1 + _MOST_LEVELS * area / whole, 3, _MOST_LEVELS))
             for velocity, found in _in_layer(bodies, *section.velocity_limits(layer), most).items():
                 lines.setdefault(velocity, []).extend(found)
     return [Contour(v, lines[v]) for v in sorted(lines) if lines[v] and v not in section.asked_contours]

@@ -19,6 +19,7 @@ _AMPLE = 18.0  # room around a label, beyond which only its being central counts
 _STEEPEST = 0.7  # slope at which a layer's label is still easy to read
 _LEADER = 21.0  # from a layer's label to the ground or the floor, if it stands outside
 _BESIDE_LEADER = 6.0  # to clear a shot's star
+_ROOM_FOR_CONTOURS = 3.0  # labels, one above another
 _ON_TOP = 7
 
 
@@ -37,6 +38,11 @@ class Lettering:
         self._layer_size = float(np.interp(width, _PANEL_WIDTHS, _LAYER_SIZES))
         self._contour_size = float(np.interp(width, _PANEL_WIDTHS, _CONTOUR_SIZES))
         self._taken = np.empty((0, 3))  # circles: x, y and radius
+
+    @property
+    def thinnest_for_contours(self) -> float:
+        """In the section's unit. In a thinner layer, contours and their labels would crowd the interfaces."""
+        return float(_ROOM_FOR_CONTOURS * self._contour_size / self._scale[1])
 
     def keep_clear(self, line: Floats, margin: float) -> None:
         """No later label comes within `margin` points of this polyline."""

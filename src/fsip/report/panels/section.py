@@ -102,7 +102,7 @@ class SectionPanel:
                 pen.keep_clear(np.column_stack([body.x, edge]), -1)
         for bar in self._error_bars:
             pen.keep_clear(bar, -2)
-        for velocity, lines in round_contours(section):
+        for velocity, lines in round_contours(section, pen.thinnest_for_contours):
             labelled = [pen.on_line(speed(velocity), line) for line in lines]
             if any(labelled):
                 # An upright line without a label could be taken for an error bar.
