@@ -49,6 +49,12 @@ def require_instance(value: object, kind: type, name: str) -> None:
         raise InputError(f"{name}: found {type(value).__name__}, expected an fsip.{kind.__name__}")
 
 
+def subdivided(x: Floats, counts: Ints) -> Floats:
+    """Each interval of `x` cut into its count of equal parts."""
+    ends = np.concatenate([[0], np.cumsum(counts)])
+    return np.interp(np.arange(ends[-1] + 1), ends, x)
+
+
 def span(values: ArrayLike, form: str) -> str:
     """The least and the greatest of those that are known: "3 to 8", or "5" if they print alike."""
     known = np.ravel(np.asarray(values, dtype=float))

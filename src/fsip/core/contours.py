@@ -6,7 +6,8 @@ import numpy as np
 
 from fsip.core.arrays import Flags, Floats
 from fsip.core.result import Stations
-from fsip.core.section import Body, Section, runs, widened
+from fsip.core.runs import runs, widened
+from fsip.core.section import Body, Section
 
 _ROUND_STEPS = (1, 2, 2.5, 5, 10)
 # Of the velocity; a smaller change is not worth a line. Along a layer it is known less well than down a gradient.

@@ -1,5 +1,7 @@
 """The one error that fsip raises for input it cannot use."""
 
+from collections.abc import Sequence
+
 from fsip.core.flags import with_flags
 
 _WIDEST_ECHO = 132
@@ -73,6 +75,11 @@ class InputError(ValueError):
             return f"\n    {shown}"
         indent = max(0, first - 1 - start)
         return f"\n    {shown}\n    {' ' * indent}{'^' * (last - start - indent)}"
+
+
+def listed(names: Sequence[str], most: int = 12) -> str:
+    """Names for a message, which stays short however many there are."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 def counted(count: int, noun: str) -> str:

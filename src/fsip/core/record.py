@@ -242,8 +242,3 @@ def _as_samples(traces: ArrayLike) -> Samples:
 def file_name(path: str) -> str:
     """Without its folders, whichever system wrote them."""
     return path.replace("\\", "/").rpartition("/")[2]
-
-
-def listed(names: Sequence[str], most: int = 12) -> str:
-    """Names for a message, which stays short however many there are."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

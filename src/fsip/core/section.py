@@ -1,16 +1,17 @@
 """A result's section as geometry, the same for every method. Figures and exports are both made from it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from fsip.core.arrays import LARGEST_VALUE, Flags, Floats, require_instance
+from fsip.core.arrays import LARGEST_VALUE, Floats, require_instance, subdivided
 from fsip.core.errors import InputError
 from fsip.core.model import Layer, Model, interpolate
 from fsip.core.result import Result, Stations
+from fsip.core.runs import runs, widened
 from fsip.core.survey import UNUSED
 
 # A head wave samples only the top of its refractor, which is therefore shown as a band.
@@ -164,23 +165,16 @@ def lowest_ray(x: Floats, ground: Floats, paths: Sequence[Floats]) -> Floats:
     return lowest
 
 
-def runs(chosen: Flags) -> Iterator[slice]:
-    """Each unbroken run of true values."""
-    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
-    return (slice(start, end) for start, end in edges.reshape(-1, 2))
-
-
-def widened(chosen: Flags) -> Flags:
-    """With the neighbour on each side of every run."""
-    return np.convolve(chosen, np.ones(3))[1:-1] > 0
-
-
 def _model_columns(model: Model, first: float, last: float) -> tuple[Floats, Floats, Floats]:
     slowness = [np.column_stack([layer.velocity_knots[:, 0], 1 / layer.velocity_knots[:, 1]]) for layer in model.layers]
     curves = [*(layer.top for layer in model.layers), *slowness]
     varies = model.has_velocity_gradients or any(np.ptp(knots[:, 1]) for knots in slowness)
     corners = np.unique(np.clip(np.concatenate([[first, last], *(curve[:, 0] for curve in curves)]), first, last))
-    x = _subdivided(corners) if varies else corners
+    x = (
+        subdivided(corners, np.ceil(np.diff(corners) / np.ptp(corners) * _SMOOTH_COLUMNS).astype(int))
+        if varies
+        else corners
+    )
     left, right = (np.array([interpolate(x, c[:, 0], c[:, 1], side) for c in curves]) for side in (True, False))
     x, values = _with_steps(x, left, right)
     count = len(model.layers)
@@ -198,12 +192,6 @@ def _station_columns(stations: Stations) -> tuple[Floats, Floats, Floats]:
         stations.x, np.where(unknown[:, :-2], np.nan, values), np.where(unknown[:, 2:], np.nan, values)
     )
     return x, values[: len(tops)], values[len(tops) :]
-
-
-def _subdivided(corners: Floats) -> Floats:
-    parts = np.ceil(np.diff(corners) / np.ptp(corners) * _SMOOTH_COLUMNS)
-    ends = np.concatenate([[0], np.cumsum(parts)])
-    return np.interp(np.arange(ends[-1] + 1), ends, corners)
 
 
 def _with_steps(x: Floats, left: Floats, right: Floats) -> tuple[Floats, Floats]:

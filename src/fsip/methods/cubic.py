@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsip import _core
-from fsip.core.arrays import LARGEST_VALUE, Floats, Ints
+from fsip.core.arrays import LARGEST_VALUE, Floats, Ints, subdivided
 from fsip.core.errors import InputError
 from fsip.core.model import MOST_POINTS, Layer, Model
 
@@ -59,7 +59,7 @@ def polyline_model(model: Model) -> Model:
 def _shared_grid(model: Model, cubics: dict[int, Cubics]) -> Floats:
     """One grid for all, with the neighbours' corners in it, so that tops which only touch do not seem to cross."""
     heights = [layer.top[:, 1] for layer in model.layers]
-    heights += [top.elevation_at(_subdivided(top.x, np.full(len(top.x) - 1, 3))) for top in cubics.values()]
+    heights += [top.elevation_at(subdivided(top.x, np.full(len(top.x) - 1, 3))) for top in cubics.values()]
     tolerance = CHORD_ERROR * (np.ptp(np.concatenate(heights)) or 1.0)
     counts = {index: _chords_needed(top, tolerance) for index, top in cubics.items()}
     if (total := sum(count.sum() for count in counts.values())) > MOST_POINTS // 2:
@@ -68,7 +68,7 @@ def _shared_grid(model: Model, cubics: dict[int, Cubics]) -> Floats:
         )
     beside = [layer for index, layer in enumerate(model.layers) if {index - 1, index, index + 1} & cubics.keys()]
     corners = np.unique(np.concatenate([layer.top[:, 0] for layer in beside]))
-    between = np.unique(np.concatenate([_subdivided(cubics[index].x, count) for index, count in counts.items()]))
+    between = np.unique(np.concatenate([subdivided(cubics[index].x, count) for index, count in counts.items()]))
     # Samples that differ only by rounding would make slivers with no direction of their own.
     sliver = 1e-9 * np.ptp(between)
     between = between[np.diff(between, prepend=-np.inf) > sliver]
@@ -81,9 +81,3 @@ def _chords_needed(top: Cubics, tolerance: float) -> Ints:
     _, _, c, d = top.coefficients
     bend = np.maximum(np.abs(2 * c), np.abs(2 * c + 6 * d))
     return np.maximum(np.ceil(np.sqrt(bend / (8 * tolerance))), 1).astype(np.int64)
-
-
-def _subdivided(x: Floats, counts: Ints) -> Floats:
-    """Each interval of `x` cut into its count of equal parts."""
-    ends = np.concatenate([[0], np.cumsum(counts)])
-    return np.interp(np.arange(ends[-1] + 1), ends, x)

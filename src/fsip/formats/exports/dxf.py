@@ -10,7 +10,8 @@ from ezdxf.filemanagement import new
 
 from fsip.core.arrays import Floats
 from fsip.core.contours import asked_contours, round_contours
-from fsip.core.section import Section, runs, widened
+from fsip.core.runs import runs, widened
+from fsip.core.section import Section
 
 _RED, _GREEN, _BLUE, _MAGENTA, _BLACK, _GREY = 1, 3, 5, 6, 7, 8  # AutoCAD's colour numbers
 

@@ -10,7 +10,7 @@ from fsip.core.errors import InputError
 from fsip.core.groups import group_index
 from fsip.core.survey import Survey
 from fsip.formats.picks.companions import JOINED_BY
-from fsip.formats.picks.map_line import MAP_COLUMNS, project
+from fsip.formats.picks.map_line import is_mapped, project
 
 _COLUMNS = ("shot_x", "x", "time_ms", "shot_z", "z", "shot_depth", "shot_y", "y", "layer", "error_ms", "line")
 
@@ -24,7 +24,7 @@ def joined(surveys: Sequence[Survey]) -> Survey:
         if each.unit != first.unit:
             found = f"lengths in {first.unit} in {names[0]} and in {each.unit} in {name}"
             raise InputError(f"found {found}, expected one unit to join them; `unit` labels them all")
-        if _is_mapped(each) != _is_mapped(first):
+        if is_mapped(each) != is_mapped(first):
             raise InputError(f"found map coordinates in only one of {names[0]} and {name}, expected both or neither")
 
     columns: dict[str, Any] = {name: np.concatenate([getattr(each, name) for each in surveys]) for name in _COLUMNS}
@@ -50,10 +50,6 @@ def joined(surveys: Sequence[Survey]) -> Survey:
     title = next((each.title for each in surveys if each.title), "")
     source = JOINED_BY.join(each.source for each in surveys if each.source)
     return Survey(**columns, extras=extras, title=title, unit=first.unit, source=source, notes=tuple(notes))
-
-
-def _is_mapped(survey: Survey) -> bool:
-    return survey.extras.keys() >= set(MAP_COLUMNS)
 
 
 def _notes(surveys: Sequence[Survey], names: list[str]) -> list[str]:

@@ -7,6 +7,7 @@ import numpy as np
 from fsip.core.arrays import Floats
 from fsip.core.errors import InputError
 from fsip.core.groups import group_index
+from fsip.core.survey import Survey
 
 MAP_COLUMNS = ("easting", "northing", "shot_easting", "shot_northing")
 _HIGHEST_GROUND = 30_000.0  # in feet, and so in metres too
@@ -14,6 +15,10 @@ _NEAR_THE_AXIS = 0.02  # of the line's length
 _CROOKED = 0.05
 _LONGEST_IN_DEGREES = 0.1
 _DECIMALS = 6
+
+
+def is_mapped(survey: Survey) -> bool:
+    return survey.extras.keys() >= set(MAP_COLUMNS)
 
 
 def cannot_be_elevation(values: Floats) -> bool:

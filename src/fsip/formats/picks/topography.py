@@ -9,7 +9,7 @@ from fsip.core.errors import InputError
 from fsip.core.survey import Survey
 from fsip.formats.picks.corrections import levelled, with_cards_changed, with_level_x
 from fsip.formats.picks.gathers import spacing_of
-from fsip.formats.picks.map_line import MAP_COLUMNS, cannot_be_elevation, project
+from fsip.formats.picks.map_line import MAP_COLUMNS, cannot_be_elevation, is_mapped, project
 from fsip.formats.picks.positions import counts_rows, name_coordinates
 from fsip.formats.picks.table import body_rows
 from fsip.formats.text.decoding import Readable
@@ -89,7 +89,7 @@ def _extended(at: Floats, x: Floats, values: Floats) -> Floats:
 
 def _ground(sheet: Sheet, survey: Survey, notes: list[str]) -> _Columns:
     """The file's columns, by distinct and increasing x along the line."""
-    mapped = survey.extras.keys() >= set(MAP_COLUMNS)
+    mapped = is_mapped(survey)
     columns = _headed(sheet, survey.unit, notes) or _bare(sheet, mapped, notes)
     if not len(columns["z"]):
         raise InputError(f"found no points, expected {_EXPECTED}", sheet.source)

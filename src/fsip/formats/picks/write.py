@@ -12,7 +12,7 @@ from fsip.core.errors import InputError, counted, printable
 from fsip.core.groups import group_index
 from fsip.core.survey import UNASSIGNED, UNUSED, Survey
 from fsip.formats.picks.companions import RECORD_COLUMNS
-from fsip.formats.picks.map_line import MAP_COLUMNS
+from fsip.formats.picks.map_line import MAP_COLUMNS, is_mapped
 from fsip.formats.results.result_table import as_text
 from fsip.formats.text.numerals import shortest
 
@@ -115,11 +115,7 @@ def _optional_columns(survey: Survey) -> dict[str, Floats]:
     columns = {"shot_depth": survey.shot_depth, "shot_offline": survey.shot_y, "offline": survey.y}
     columns["spread"] = np.where(survey.spread < 0, -1, survey.spread + 1.0) * (survey.spread >= 0).any()
     given = {name: values for name, values in columns.items() if values.any()}
-    return given | ({name: survey.extras[name] for name in MAP_COLUMNS} if _is_mapped(survey) else {})
-
-
-def _is_mapped(survey: Survey) -> bool:
-    return survey.extras.keys() >= set(MAP_COLUMNS)
+    return given | ({name: survey.extras[name] for name in MAP_COLUMNS} if is_mapped(survey) else {})
 
 
 def _labels(survey: Survey) -> dict[str, str]:
@@ -128,7 +124,7 @@ def _labels(survey: Survey) -> dict[str, str]:
 
 
 def _losses(survey: Survey, target: str) -> list[str]:
-    known = (*RECORD_COLUMNS, *(MAP_COLUMNS if _is_mapped(survey) else ()))
+    known = (*RECORD_COLUMNS, *(MAP_COLUMNS if is_mapped(survey) else ()))
     lost = [f"the column {name}" for name in survey.extras if name not in known]
     places = group_index(survey.spread, survey.shot_x, survey.shot_y, survey.shot_z, survey.shot_depth)
     if group_index(places, survey.shot).max() > places.max():

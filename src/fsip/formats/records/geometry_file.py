@@ -6,8 +6,8 @@ from os import PathLike
 
 import numpy as np
 
-from fsip.core.errors import InputError, counted
-from fsip.core.record import Record, listed
+from fsip.core.errors import InputError, counted, listed
+from fsip.core.record import Record
 from fsip.formats.records.trace_table import read_trace_table, trace_table_text
 from fsip.formats.whole_files import save_all
 

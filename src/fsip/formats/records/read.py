@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from fsip.core.arrays import as_floats, require_positive
-from fsip.core.errors import InputError
-from fsip.core.record import Record, listed
+from fsip.core.errors import InputError, listed
+from fsip.core.record import Record
 from fsip.core.survey import Survey
 from fsip.formats.records import record_format, seg2
 from fsip.formats.records.corrections import CORRECTIONS_NAME

@@ -7,10 +7,11 @@ import numpy as np
 from fsip.core.arrays import Floats, Ints
 from fsip.core.errors import InputError
 from fsip.core.result import Result
+from fsip.core.runs import run_ends
 from fsip.methods.crp.branches import Branches
 from fsip.methods.crp.coverage import cells_of, complete_pairs, pairs_over
 from fsip.methods.crp.line import CrpLine
-from fsip.methods.crp.places import runs, stretches
+from fsip.methods.crp.places import stretches
 from fsip.methods.crp.window import PHANTOM, Window
 
 _MOST_OVERLAP = 16  # a wider window would smooth the velocity for little gain
@@ -99,7 +100,7 @@ def _best_window(line: CrpLine, times: Floats, branches: Branches, layer: int) -
 def _longest_run(share: Floats, purity: float) -> tuple[int, int]:
     """The first and last of the most consecutive offsets that are on the refractor. Unpicked offsets break no run."""
     offsets = np.flatnonzero(np.isfinite(share))
-    edges = runs(share[offsets] >= purity)
+    edges = run_ends(share[offsets] >= purity)
     start, end = max(edges.tolist(), key=lambda run: run[1] - run[0], default=(0, 1))
     return int(offsets[start]), int(offsets[end - 1])
 

@@ -10,9 +10,9 @@ from fsip import _core
 from fsip.core.arrays import Floats, Ints
 from fsip.core.errors import InputError
 from fsip.core.result import Result
+from fsip.core.runs import run_ends
 from fsip.methods.crp.branches import Branches
 from fsip.methods.crp.line import CrpLine, across_gaps
-from fsip.methods.crp.places import runs
 from fsip.methods.crp.profile import Worksheet, empty_section
 from fsip.methods.crp.window import Window
 from fsip.methods.line_fit import fit_line
@@ -108,7 +108,7 @@ def _overlaps(branches: Branches, spread: FiveShotSpread, layer: int) -> Iterato
         inside = spread.geophones[(spread.geophones > left) & (spread.geophones < right)]
         both = (_seen_from(branches.band, left, inside) == layer) & (_seen_from(branches.band, right, inside) == layer)
         reciprocal = branches.band[left, right - left]
-        for start, end in runs(both).tolist():
+        for start, end in run_ends(both).tolist():
             if end - start >= _LEAST_OVERLAP and (reciprocal == layer if off_end else np.isfinite(reciprocal)):
                 window = Window(right - left + 1, inside[start] - left + 1, end - start)
                 yield bool(reciprocal == layer), end - start, left, window

@@ -2,14 +2,10 @@
 
 import numpy as np
 
-from fsip.core.arrays import Flags, Floats, Ints
+from fsip.core.arrays import Flags, Floats
+from fsip.core.runs import run_ends
 
 _RUNS_NAMED = 4
-
-
-def runs(chosen: Flags) -> Ints:
-    """A row for each run of true values: its first index, and the one past its last."""
-    return np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
 
 
 def position(x: float) -> str:
@@ -18,6 +14,6 @@ def position(x: float) -> str:
 
 def stretches(x: Floats, chosen: Flags) -> str:
     """Runs of chosen stations in words, such as "x = 40 to 80, 120"."""
-    named, more = np.split(runs(chosen), [_RUNS_NAMED])
+    named, more = np.split(run_ends(chosen), [_RUNS_NAMED])
     words = [position(x[start]) + f" to {position(x[end - 1])}" * bool(end - start > 1) for start, end in named]
     return "x = " + ", ".join(words) + f" and {len(more):,} more" * bool(len(more))

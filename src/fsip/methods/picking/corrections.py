@@ -5,8 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fsip.core.arrays import as_floats
-from fsip.core.errors import InputError, counted
-from fsip.core.record import listed
+from fsip.core.errors import InputError, counted, listed
 from fsip.core.survey import UNASSIGNED, UNUSED, Survey
 from fsip.methods.picking.trace_rows import trace_names
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fsip.core.arrays import Floats, Ints
-from fsip.core.record import listed
+from fsip.core.errors import listed
 from fsip.methods.picking.gather import Wavelet
 from fsip.methods.picking.review import PickedRecord
 

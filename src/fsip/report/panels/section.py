@@ -16,7 +16,8 @@ from matplotlib.transforms import offset_copy
 from fsip.core.arrays import Floats
 from fsip.core.contours import asked_contours, blocks_of, round_contours, unseen_contours
 from fsip.core.result import Result
-from fsip.core.section import Section, runs
+from fsip.core.runs import runs
+from fsip.core.section import Section
 from fsip.report.panels.common import INK, label_section
 from fsip.report.panels.lettering import Lettering
 from fsip.report.section.style import Pair, SectionStyle
