@@ -10,7 +10,7 @@ from dataclasses import replace
 import fsip
 from fsip.cli.inputs import add_input_options, input_paths, lines_named
 from fsip.cli.outputs import PICK_ENDINGS, Answer, Contents, add_output_options, check_outputs, deliver, show, warn
-from fsip.cli.records import Progress, adjusted, corrections_file, records_of, saved_corrections
+from fsip.cli.records import Progress, adjusted_by_flags, corrections_file, records_of, saved_corrections
 from fsip.core.errors import InputError, counted, printable
 from fsip.core.record import Record, as_line
 from fsip.core.survey import Survey
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
         from fsip.report.autopick.gathers import render_gathers
 
         files[args.plot] = render_gathers(records, picks, args.plot)
-    survey = adjusted(picks, args)
+    survey = adjusted_by_flags(picks, args)
     result = fsip.summarize_picking(survey)
     if kind is not None:
         files[args.out], losses = render_survey(survey, kind)

@@ -33,19 +33,19 @@ def records_of(paths: Sequence[str], args: argparse.Namespace) -> list[Record]:
     )
 
 
-def adjusted(picks: Survey, args: argparse.Namespace) -> Survey:
+def adjusted_by_flags(picks: Survey, args: argparse.Namespace) -> Survey:
     """With --shift and --along-slope. Picks are drawn and corrected before these, on the records' own times."""
     if not (args.shift or args.along_slope):
         return picks
-    from fsip.formats.picks.corrections import corrected
+    from fsip.formats.picks.adjustments import adjusted
 
     topography = args.topography if args.along_slope else None
-    return corrected(picks, shift_ms=args.shift or 0.0, along_slope=bool(args.along_slope), topography=topography)
+    return adjusted(picks, shift_ms=args.shift or 0.0, along_slope=bool(args.along_slope), topography=topography)
 
 
 def survey_of_records(paths: Sequence[str], args: argparse.Namespace) -> Survey:
     picks = fsip.autopick(records_of(paths, args), corrections=saved_corrections(paths, args), progress=Progress())
-    return adjusted(picks, args)
+    return adjusted_by_flags(picks, args)
 
 
 def corrections_file(paths: Sequence[str], args: argparse.Namespace) -> Path:

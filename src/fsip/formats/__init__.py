@@ -136,9 +136,9 @@ def read(
         shots.require_all_taken(survey.source)
     if topography is None and not along_slope and isinstance(shift_ms, float) and not shift_ms:
         return survey
-    from fsip.formats.picks.corrections import corrected
+    from fsip.formats.picks.adjustments import adjusted
 
-    return corrected(survey, shift_ms=shift_ms, along_slope=along_slope, topography=topography)
+    return adjusted(survey, shift_ms=shift_ms, along_slope=along_slope, topography=topography)
 
 
 def kind_for(path: str | PathLike[str]) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from fsip.core.arrays import Floats
 from fsip.core.errors import InputError
 from fsip.core.survey import Survey
-from fsip.formats.picks.corrections import levelled, with_cards_changed, with_level_x
+from fsip.formats.picks.adjustments import levelled, with_cards_changed, with_level_x
 from fsip.formats.picks.gathers import spacing_of
 from fsip.formats.picks.map_line import MAP_COLUMNS, cannot_be_elevation, is_mapped, project
 from fsip.formats.picks.positions import counts_rows, name_coordinates

@@ -13,7 +13,7 @@ from fsip.formats.text.decoding import Readable
 _DECIMALS = 6
 
 
-def corrected(
+def adjusted(
     survey: Survey, *, shift_ms: float = 0.0, along_slope: bool = False, topography: Readable | None = None
 ) -> Survey:
     shift = as_floats(shift_ms, "`shift_ms`")
