@@ -205,3 +205,16 @@ def test_an_sgt_file_that_numbers_its_points_under_two_names(read):
     picks = "".join(f"{points.index(s) + 1} {points.index(x) + 1} {time_ms(x - s)}\n" for s in SHOTS for x in STATIONS)
     survey = read(f"{len(points)}\n#x y\n{listed}{len(LINE)}\n#s g t/ms\n{picks}")
     np.testing.assert_allclose([survey.x, survey.z], [LINE.x, 100 + LINE.x / 50])
+
+
+def test_n_beside_e_is_a_northing(read):
+    table = "".join(
+        f"{5e5 + 0.6 * s},{4e6 + 0.8 * s},{5e5 + 0.6 * x},{4e6 + 0.8 * x},{time_ms(x - s)}\n"
+        for s in SHOTS
+        for x in STATIONS
+    )
+    survey = read("Shot E,Shot N,Rec_E (m),Rec_N (m),t (ms)\n" + table)
+    np.testing.assert_allclose([survey.shot_x, survey.x], [LINE.shot_x, LINE.x], atol=1e-5)
+    ground = "x,E,N,Z\n" + "".join(f"{x},{5e5 + 0.6 * x},{4e6 + 0.8 * x},{100 + x / 50}\n" for x in STATIONS)
+    survey = read(rows("{s} {x} {t}"), topography=io.StringIO(ground))
+    np.testing.assert_allclose(survey.extras["northing"], 4e6 + 0.8 * LINE.x)

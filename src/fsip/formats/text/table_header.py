@@ -11,6 +11,7 @@ from fsip.formats.text.numerals import is_blank, is_number
 from fsip.formats.text.sheet import BLANKS, Row, Sheet, quoted
 
 _heading_of = lru_cache(maxsize=1024)(heading_of)
+_LONE_N = re.compile("(?<![a-z])n(?![a-z])")
 _COMMENT_MARKS = "#%!/ \t"
 
 
@@ -23,7 +24,7 @@ class Header:
     @classmethod
     def of(cls, sheet: Sheet, row: Row, below: Row | None = None) -> "Header":
         cells = _header_cells(sheet, row, below)
-        headings = [_heading_of(cell) for cell in cells]
+        headings = _with_northings(cells, [_heading_of(cell) for cell in cells])
         units = [unit_named(cell) for cell in _uncommented(sheet, below.cells)] if below else []
         if below is None or any(map(is_number, below.cells)) or not (any(units) or all(map(is_blank, below.cells))):
             return cls(Row(row.line, cells), headings, row.line)
@@ -48,6 +49,16 @@ class Header:
         taken = set(used)
         names = [quoted(cell) for at, cell in enumerate(self.row.cells) if cell and at not in taken]
         return [f"columns not used: {', '.join(names[:12])}{', ...' * (len(names) > 12)}"] if names else []
+
+
+def _with_northings(cells: list[str], headings: list[Heading]) -> list[Heading]:
+    """N may head a number, but not where the same heading with E stands beside it."""
+    eastings = {cell.lower(): each for cell, each in zip(cells, headings, strict=True) if "easting" in each.name}
+    twins = [eastings.get(_LONE_N.sub("e", cell.lower())) if eastings else None for cell in cells]
+    return [
+        twin._replace(name=twin.name.replace("easting", "northing")) if twin and not heading.name else heading
+        for heading, twin in zip(headings, twins, strict=True)
+    ]
 
 
 def headers_in(sheet: Sheet) -> Iterator[Header]:
