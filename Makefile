@@ -7,11 +7,13 @@ BUILD_TOOLS := meson-python ninja 'numpy>=2'
 LINTERS := ruff mypy fortitude-lint types-tabulate types-openpyxl ezdxf
 # fteikpy needs scipy, and does not say so.
 PEERS := fteikpy scipy pygimli obspy
+# MkDocs 2 drops the plugins and themes that the site uses.
+SITE_TOOLS := 'mkdocs>=1.6,<2' 'mkdocs-material>=9.5,<10' 'mkdocstrings-python>=1.16'
 # Compilers from conda-forge go here when the system has none and may not be given any.
 CONDA_TOOLS := $(CURDIR)/build/conda
 export PATH := $(CONDA_TOOLS)/bin:$(PATH)
 
-.PHONY: help run test test-checked lint snapshots bench wheel dev clean
+.PHONY: help run test test-checked lint docs pictures snapshots bench wheel dev clean
 .DELETE_ON_ERROR:
 .PRECIOUS: %/.made
 
@@ -32,6 +34,13 @@ lint: .venv/.linters ## Run ruff, mypy and fortitude
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/fortitude check fortran
+
+docs: build/docs/.made ## Build the manual as a searchable site in build/site; a broken link fails
+	NO_MKDOCS_2_WARNING=1 build/docs/bin/mkdocs build --strict
+	@echo "To read it with search: $(PYTHON) -m http.server --bind 127.0.0.1 -d build/site"
+
+pictures: .venv/.installed ## Renew the manual's pictures and the output in its tutorials
+	.venv/bin/python scripts/manual/renew.py
 
 snapshots: .venv/.installed ## Renew the saved listings and the page of published results
 	.venv/bin/python scripts/renew_snapshots.py
@@ -58,6 +67,12 @@ install = PATH="$(CURDIR)/$(1)/bin:$$PATH" $(1)/bin/python -m pip install -q --d
 	@scripts/need-gfortran "$(CONDA_TOOLS)"
 	@$(PYTHON) -m venv $*
 	@$*/bin/python -m pip install -q --disable-pip-version-check 'pip>=23.1' $(BUILD_TOOLS)
+	@touch $@
+
+# The docstrings are read from the source, so the site needs no compiler.
+build/docs/.made:
+	@$(PYTHON) -m venv build/docs
+	@build/docs/bin/python -m pip install -q --disable-pip-version-check $(SITE_TOOLS)
 	@touch $@
 
 .venv/.installed: .venv/.made $(SOURCES)

@@ -1,4 +1,4 @@
-"""Make the tutorial's synthetic line: a buried channel under a hillside, picked as carelessly as a real one."""
+"""Make the manual's synthetic line: a buried channel under soil and gravel that compact with depth."""
 
 from pathlib import Path
 
@@ -15,8 +15,10 @@ def ground_model() -> fsip.Model:
     ground = 100 + 0.03 * x + 1.2 * np.sin(x / 22)
     soil_base = ground - 3.5 - 0.8 * np.sin(x / 13)
     bedrock = 89 + 0.025 * x - 6 * np.exp(-(((x - 78) / 20) ** 2))
-    tops = (np.column_stack([x, z.round(2)]) for z in (ground, soil_base, bedrock))
-    return fsip.Model(map(fsip.Layer, tops, (450, 1500, 3800)))
+    tops = [np.column_stack([x, z.round(2)]) for z in (ground, soil_base, bedrock)]
+    soil = fsip.Layer(tops[0], 400, velocity_gradient=50)
+    gravel = fsip.Layer(tops[1], 1400, velocity_gradient=30)
+    return fsip.Model([soil, gravel, fsip.Layer(tops[2], 3800)])
 
 
 def picked_line(model: fsip.Model) -> fsip.Survey:

@@ -14,7 +14,7 @@ renewal = SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[1] / "scri
 SNAPSHOTS = renewal.snapshots()
 ADVICE = "if the change is intended, run python scripts/renew_snapshots.py"
 # Where two shots leave fsip fit several equally good answers, rounding picks one; its errors have moved by up to 10.
-FIT_RESULTS = re.compile(r"^\*\*Our fsip fit.*\n\n(?:\|.*\n)+|^\| \d+ \| fsip fit.*\n", re.MULTILINE)
+FIT_RESULTS = re.compile(r"^\| \d+ \| fsip fit.*\n", re.MULTILINE)
 FIT_POINTS = 15
 FIT_EXCEPTIONS = re.compile(r"\s+It\s+(?:fails|holds)\s+for:\s+Model[^.]*\.")  # which those points may change
 

@@ -7,7 +7,7 @@ only for the method it runs.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"  # a test holds it to that of pyproject.toml
+__version__ = "0.2.0"  # a test holds it to that of pyproject.toml
 
 _HOMES = {
     "InputError": "core.errors",

@@ -1,4 +1,3 @@
-import re
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +8,7 @@ from fsip.testing import Disagreement, crosscheck
 from fsip.testing.cases import METHODS
 from fsip.testing.lines import WINDOWS, random_line
 
-PAGE = (Path(__file__).parents[2] / "docs" / "how-to" / "cross-checking.md").read_text()
-EXAMPLE, PLANTED = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)[:2]
+EXAMPLE = (Path(__file__).parents[2] / "examples" / "differences.py").read_text()
 
 
 @pytest.fixture(autouse=True)
@@ -40,12 +38,25 @@ def plus_minus(survey, v1):
     return {"reciprocal_ms": reciprocal, "delay_ms": delay, "velocity_2": v2, "perpendicular_depth": depth}
 
 
-def test_the_worked_example_prints_what_the_page_shows(capsys):
-    names = {}
-    for code, shown in zip((EXAMPLE, PLANTED), re.findall(r"```text\n(.*?)```", PAGE, re.DOTALL), strict=True):
-        exec(code, names)
-        assert capsys.readouterr().out.startswith(shown)
-    assert "first differ at thickness_2" in shown
+def example(right="", wrong=""):
+    assert right in EXAMPLE
+    names = {"__name__": "example"}
+    exec(EXAMPLE.replace(right, wrong), names)
+    return names["differences"]
+
+
+def test_the_example_agrees():
+    agreement = crosscheck(example(), method="crp")
+    assert str(agreement) == "Agrees with fsip on 40 lines, in x, velocity, delay_ms, thickness, depth."
+
+
+def test_an_error_that_two_layers_hide_is_caught_on_three_and_its_line_is_saved(tmp_path):
+    from_the_next_layer = "np.vstack([velocities[1:], np.full(velocities.shape[1], refractor)]) ** 2"
+    found = caught(example("refractor**2", from_the_next_layer), method="crp", folder=".")
+    assert (found.line, found.comparison.first.stage) == ("flat-3-layers-1", "thickness_2")
+    assert "fsip and yours first differ at thickness_2" in str(found)
+    assert len(fsip.read(tmp_path / "crosscheck-flat-3-layers-1.csv").x) == len(found.survey.x)
+    assert fsip.compare(fsip.read_result(tmp_path / "crosscheck-flat-3-layers-1.json"), found.result)
 
 
 @pytest.mark.parametrize(
@@ -60,10 +71,7 @@ def test_the_worked_example_prints_what_the_page_shows(capsys):
     ],
 )
 def test_a_planted_error_is_caught_at_its_stage_on_the_simplest_line(right, wrong, line, stage):
-    assert right in EXAMPLE
-    names = {}
-    exec(EXAMPLE.replace(right, wrong).partition("print(")[0], names)
-    found = caught(names["differences"], method="crp", seed=1)
+    found = caught(example(right, wrong), method="crp", seed=1)
     assert (found.line, found.comparison.first.stage) == (line, stage)
 
 

@@ -32,7 +32,10 @@ def as_text(reproductions: Sequence[Reproduction]) -> str:
 
 
 def as_markdown(reproductions: Sequence[Reproduction]) -> str:
-    return "\n\n".join(filter(None, map(_markdown, [*summary(reproductions), *_chapters(reproductions)]))) + "\n"
+    """For the manual, which leaves the tables of each trial to the command."""
+    trials = [table for reproduction in reproductions for table in reproduction.tables]
+    blocks = [*summary(reproductions), *(block for block in _chapters(reproductions) if block not in trials)]
+    return "\n\n".join(filter(None, map(_markdown, blocks))) + "\n"
 
 
 def as_page(reproductions: Sequence[Reproduction]) -> str:
@@ -75,8 +78,6 @@ def _markdown(block: Block) -> str:
     if isinstance(block, ReportNotes):
         return "\n".join(textwrap.fill(text, 120, initial_indent="- ", subsequent_indent="  ") for text in block.texts)
     if isinstance(block, ReportTable):
-        if block.is_detail:
-            return ""
         # Unpadded, so that a changed cell changes one line.
         rows = [
             block.one_line_header,

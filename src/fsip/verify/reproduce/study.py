@@ -22,7 +22,6 @@ class ReportTable(NamedTuple):
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
-    is_detail: bool = False  # too fine for the manual
 
     @property
     def one_line_header(self) -> list[str]:

@@ -120,7 +120,6 @@ class Thienprasert(Study):
                 f"Both modes on {times}: error in per cent of the mean true depth, and V2 without cards",
                 ["Model", "Trial", "Overlap", *_with_and_without_cards(*_MODES), *(f"{name},\nV2" for name in _MODES)],
                 [_by_mode(trial) for number in self.trials for trial in self._tried(number, by_formula)],
-                is_detail=not by_formula,
             )
         yield ReportTable(
             "Our fsip fit, which is no part of the thesis, beside the refined FSIP1: error in per cent of the "
@@ -144,7 +143,6 @@ class Thienprasert(Study):
                     f"{_title(trial)}{f', spread {spread}' * (trial.spreads > 1)}: depths in feet",
                     ["Geophone at x", *(f"{value:g}" for value in x[part])],
                     [[name, *(format_number(value, 1) for value in depth[part])] for name, depth in sections.items()],
-                    is_detail=True,
                 )
 
     def illustrations(self) -> Iterator[Illustration]:
