@@ -1,6 +1,7 @@
 """Files as each release wrote or read them, which every later release must still open.
 
-A release adds a folder, and the files in it are never renewed. They test reading, not today's numbers.
+A release adds a folder with the kinds of file that are new or changed in it. They are never renewed, and test
+reading, not today's numbers.
 """
 
 import json
@@ -10,6 +11,7 @@ import numpy as np
 import pytest
 
 import fsip
+from fsip.formats.records.geometry_file import with_geometry
 from fsip.formats.results.result_file import result_to_json
 
 HERE = Path(__file__).parent
@@ -39,6 +41,39 @@ def test_a_model(path):
     np.testing.assert_allclose(model.depth_at([0, 120]), [[5, 30], [11.5, 35.5]])
     np.testing.assert_allclose(model.velocity_at(240), [500, 2400, 4000])
     np.testing.assert_array_equal(model.layers[2].gradients, [0, np.nan, np.nan])
+
+
+@released("graded.model.json")
+def test_a_model_with_a_velocity_gradient(path):
+    np.testing.assert_allclose(fsip.read_model(path).sample(0, [0, 5, 7]), [400, 700, 2500])
+
+
+@released("fsip-corrections.csv")
+def test_corrections(path):
+    np.testing.assert_equal(fsip.read_corrections(path), {("1.dat", 2): 12.25, ("2.dat", 5): np.nan})
+
+
+@released("geometry.csv")
+def test_a_geometry(path):
+    unplaced = [fsip.Record(np.zeros((6, 10)), 0.25, file=name) for name in ("1.dat", "2.dat")]
+    records, notes = with_geometry(unplaced, path)
+    assert ([record.shot_x for record in records], notes) == ([-2, 22], [])
+    assert all(record.x.tolist() == [0, 4, 8, 12, 16, 20] for record in records)
+
+
+@released("autopicks.csv")
+def test_automatic_picks_keep_their_traces(path):
+    survey = fsip.read(path, need_times=False)
+    assert survey.extras["file"].tolist() == ["1.dat"] * 6 + ["2.dat"] * 6
+    assert survey.extras["channel"].tolist() == [1, 2, 3, 4, 5, 6] * 2
+    assert (survey.time_ms[1], survey.extras["status"][1], survey.layer[10]) == (12.25, "corrected", 0)
+
+
+@released("*.result.json")
+def test_a_result_is_listed_and_drawn(path):
+    result = fsip.read_result(path)
+    assert ("SO IT LACKS" in fsip.listing(result)) == ((path.parent.name, result.method) == ("0.1.0", "fsip1"))
+    assert all(axes.lines for axes in fsip.plot(result).axes)
 
 
 @released("*.result.json")

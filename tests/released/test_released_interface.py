@@ -1,4 +1,4 @@
-"""The names, arguments and flags of each release, as it reported them, which every later release must keep."""
+"""The names, arguments and flags that each release added, as it reported them, which every later release must keep."""
 
 import dataclasses
 import inspect

@@ -68,13 +68,6 @@ def test_python_lists_what_the_command_lists(cli, tmp_path):
     assert fsip.listing(result, brief=True) == cli(path, "--brief").out
 
 
-@pytest.mark.parametrize("path", sorted(MODEL.parent.glob("*.result.json")), ids=lambda path: path.name)
-def test_results_of_the_first_release(path):
-    result = fsip.read_result(path)
-    assert ("SAVED BY FSIP 0.1.0, SO IT LACKS" in fsip.listing(result)) == (result.method == "fsip1")
-    assert all(axes.lines for axes in fsip.plot(result).axes)
-
-
 def test_the_brief_listing_has_the_answer():
     model = fsip.Model([fsip.Layer([[0, 0]], 500), fsip.Layer([[0, -4], [100, -9]], 2000)])
     text = fsip.listing(fsip.first_arrivals(model, fsip.Survey(0, [5, 100])), brief=True)
