@@ -1,5 +1,6 @@
 """The manual's commands and code run as written and print what it shows, and its links lead somewhere."""
 
+import operator
 import re
 
 import matplotlib.pyplot as plt
@@ -36,9 +37,10 @@ def test_a_number_may_move_a_little_and_no_more():
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    same = agrees if re.search(r"fsip[ .]fit", page.read_text()) else operator.eq
     for block, printed in follow(page):
         if block["language"] == "output":
-            assert agrees(block["text"], as_shown(printed)), f"{block['text']}\nis now\n{printed}\n{ADVICE}"
+            assert same(block["text"], as_shown(printed)), f"{block['text']}\nis now\n{printed}\n{ADVICE}"
         elif block["language"] == "excerpt":
             assert block["text"] in printed
     plt.close("all")
