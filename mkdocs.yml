@@ -9,6 +9,8 @@ theme:
   palette: {primary: brown, accent: deep orange}
   features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
 
+extra_css: [site.css]
+
 validation:
   omitted_files: warn
   absolute_links: warn
@@ -37,7 +39,7 @@ plugins:
             show_bases: false
 
 nav:
-  - index.md
+  - Overview: index.md
   - Start here: [start/installing.md, start/refraction.md, start/glossary.md, start/upgrading.md]
   - Tutorials: [tutorials/records-to-report.md, tutorials/card-deck.md, tutorials/notebook.md]
   - How-to:

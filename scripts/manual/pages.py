@@ -18,6 +18,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import matplotlib.pyplot as plt
+
 from fsip.cli import main
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -34,6 +36,7 @@ def follow(page: Path) -> Iterator[Step]:
     """Run the page in the current folder, and yield after each block. A tutorial gets the examples and no more."""
     for folder in ("examples",) if page.parent.name == "tutorials" else ("examples", "reference_outputs"):
         shutil.copytree(ROOT / folder, folder, dirs_exist_ok=True)
+    plt.switch_backend("agg")  # so that plt.show() does not wait
     names: dict[str, Any] = {"__name__": "example"}
     printed = ""
     for block in FENCED.finditer(page.read_text(encoding="utf-8")):

@@ -9,6 +9,7 @@ import os
 import re
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -18,7 +19,7 @@ from PIL import Image
 from pages import DOCS, ROOT, as_shown, follow, run_command
 from sketches import SKETCHES
 
-WIDTH_PIXELS, COLOURS = 1100, 96
+WIDTH_PIXELS, COLOURS = 1100, 192
 IMAGE = re.compile(r"\]\(\.\./images/([\w-]+)\.png\)")
 PAPERS = ROOT / "reference_outputs"
 LINE = ROOT / "examples" / "line"
@@ -62,6 +63,7 @@ def renew_tutorial(page: Path) -> None:
 
 def main(wanted: list[str]) -> None:
     plt.switch_backend("agg")
+    warnings.filterwarnings("ignore", "FigureCanvasAgg is non-interactive")
     tutorials = {page.stem: page for page in sorted((DOCS / "tutorials").glob("*.md"))}
     for name in wanted or [*SKETCHES, *COMMANDS, *tutorials]:
         with tempfile.TemporaryDirectory() as folder:
