@@ -11,6 +11,7 @@ module curved_rays
   private
   public :: curve_ray
 
+  integer, parameter :: rounds = 3  !< of adding anchors and bending again
   integer, parameter :: most_levels = 16  !< chords to a steep leg
   real(wp), parameter :: steep_sine = 0.7_wp  !< of a leg's dip
   !> In node spacings: an anchor this near a crossing blocks it, and no new one is put nearer than the margin.
@@ -27,7 +28,7 @@ contains
     logical :: changed
 
     if (all(mesh%uniform)) return
-    do round = 1, merge(3, 1, mesh%settings%thorough)
+    do round = 1, rounds
       call add_anchors(mesh, path, round == 2, work%anchors, changed)
       if (.not. changed) then
         if (round == 1) cycle

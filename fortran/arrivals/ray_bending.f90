@@ -12,8 +12,8 @@ module ray_bending
 
   integer, parameter :: most_backtracks = 8
   real(wp), parameter :: backtrack_factor = 0.4_wp
-  !> Shares of the time that are not worth a step. A curved ray is drawn as chords, which err by far more.
-  real(wp), parameter :: least_gain_curved = 1e-7_wp, least_gain_quick = 5e-5_wp
+  !> A share of the time that is not worth a step. A curved ray is drawn as chords, which err by far more.
+  real(wp), parameter :: least_gain_curved = 1e-7_wp
   real(wp), parameter :: gain_margin = 4  !< all further steps may gain this many times what the next one promises
   !> Floors for a pivot: as a share of the curvature, to keep a step within 1000 times its range, and outright.
   real(wp), parameter :: least_pivot_share = 1e-14_wp, per_longest_step = 1e-3_wp, least_pivot = 1e-100_wp
@@ -48,7 +48,6 @@ contains
     if (.not. allocated(work%freedoms)) allocate (work%freedoms(2 * n + 16), work%blocked(2 * n + 16))
     work%blocked(:n) = .false.
     least_gain = merge(-1.0_wp, least_gain_curved, all(mesh%uniform))
-    if (.not. mesh%settings%thorough) least_gain = least_gain_quick
 
     do iteration = 1, mesh%settings%most_iterations
       call find_freedoms(mesh, path, work%blocked(:n), work%freedoms(:n), mismatch)

@@ -99,12 +99,9 @@ contains
         change = max(change, abs(ends(2) - ends(1)) / minval(ends))
       end do
       outside = max(0.0_wp, first_sensor - breaks(i + 1), breaks(i) - last_sensor)
-      spacing = settings%spacing
       ! Legs are short in a thin layer and at a sharp corner, so nodes must be closer there to find them.
-      if (settings%thorough) then
-        spacing = max(spacing / most_refinement, &
-                      min(thinnest, spacing / max(1.0_wp, refinement_by_slope * rise / width)))
-      end if
+      spacing = max(settings%spacing / most_refinement, &
+                    min(thinnest, settings%spacing / max(1.0_wp, refinement_by_slope * rise / width)))
       rise = max(width, rise) / (spacing + coarsening * outside)
       change = change / max(least_strip_change, 2 * settings%chord_change)
       parts(i) = max(1, ceiling(min(max(rise, change) - negligible, real(most_parts, wp))))
@@ -235,7 +232,7 @@ contains
         ! The fast edge of a steep ramp guides a wave as a step does.
         peak = (mesh%gradient(c, layer) - mesh%gradient(c - 1, layer)) * steep_ramp_nodes * mesh%settings%spacing &
                > mesh%settings%wall_change * after
-        if (since_sharp >= mesh%settings%wall_change .or. (peak .and. mesh%settings%thorough)) then
+        if (since_sharp >= mesh%settings%wall_change .or. peak) then
           mesh%wall(c, layer) = sharp_wall
           since_sharp = 0
         else if (since_gentle >= mesh%settings%chord_change .or. steps_at(mesh, c, layer)) then

@@ -48,13 +48,13 @@ contains
     if (.not. allocated(work%paths)) allocate (work%paths(n), work%uncurved(n))
 
     call search_from(graph, graph%sensor_node(shot), graph%sensor_node(geophones), work%tree)
-    if (mesh%settings%thorough) call forget_alternatives(graph, work%tree, work%alternatives)
+    call forget_alternatives(graph, work%tree, work%alternatives)
     do i = 1, n
       call route_to(mesh, graph, work%tree, graph%sensor_node(geophones(i)), work%bending%anchors)
       call bend_ray(mesh, work%bending, huge(1.0_wp), work%paths(i))
       work%uncurved(i) = work%paths(i)%time
       call curve_ray(mesh, work%bending, work%paths(i), work%spare)
-      if (mesh%settings%thorough) call try_alternatives(mesh, graph, graph%sensor_node(geophones(i)), i, work)
+      call try_alternatives(mesh, graph, graph%sensor_node(geophones(i)), i, work)
     end do
     ! The search can mistake which of two close routes is first. The other is then the route of a neighbour.
     do i = 2, n
@@ -123,13 +123,13 @@ contains
     associate (other => work%paths(neighbour), path => work%paths(own), anchors => work%bending%anchors)
       if (other%count < 2 .or. path%count < 2) return
       if (other%points(other%count - 1)%layer /= path%points(path%count)%layer) return
-      if (same_route(other, path, mesh%settings%thorough)) return
+      if (same_route(other, path)) return
       anchors%count = 0
       call append(anchors, other%points(1))
       do k = 2, other%count - 1
         associate (point => other%points(k))
           if (point%constraint == on_boundary) call append(anchors, point)
-          if (point%constraint == on_wall .and. mesh%settings%thorough) then
+          if (point%constraint == on_wall) then
             if (mesh%wall(point%strip, point%layer) == sharp_wall) call append(anchors, point)
           end if
         end associate
@@ -139,10 +139,9 @@ contains
     call keep_if_earlier(mesh, own, work)
   end subroutine try_route_of
 
-  !> Whether two paths cross the same boundaries and, if `closely`, at places as near as their ends are.
-  pure logical function same_route(a, b, closely)
+  !> Whether two paths cross the same boundaries, at places as near as their ends are.
+  pure logical function same_route(a, b)
     type(ray_path), intent(in) :: a, b
-    logical, intent(in) :: closely
 
     integer :: i, j
     real(wp) :: apart
@@ -153,11 +152,9 @@ contains
     j = next_crossing(b, 1)
     do while (i < a%count .and. j < b%count)
       if (a%points(i)%layer /= b%points(j)%layer) return
-      if (closely) then
-        associate (downward => a%points(i)%layer == a%points(i)%boundary)
-          if (abs(a%points(i)%x - b%points(j)%x) > merge(same_entry, same_emergence, downward) * apart) return
-        end associate
-      end if
+      associate (downward => a%points(i)%layer == a%points(i)%boundary)
+        if (abs(a%points(i)%x - b%points(j)%x) > merge(same_entry, same_emergence, downward) * apart) return
+      end associate
       i = next_crossing(a, i)
       j = next_crossing(b, j)
     end do

@@ -11,9 +11,9 @@ contains
   !> can come again with enough; with no room at all they are not worked out.
   subroutine trace(layers, vertices, knots, break_count, sensors, picks, point_room, entry_room, &
                    top_start, top_x, top_z, knot_start, knot_x, knot_slowness, breaks, sensor_x, sensor_z, &
-                   shot, geophone, across, spacing, reach, thorough, &
+                   shot, geophone, across, spacing, reach, &
                    time, deepest, path_end, path_x, path_z, path_layer, row_end, row_parameter, row_value, status)
-    use layered_model, only: curve, split_curves, search_settings_for
+    use layered_model, only: curve, split_curves, search_settings
     use route_graph, only: graph_type, build_graph
     use section_mesh, only: mesh_type, build_mesh
     use shot_arrivals, only: tracer, trace_shot, deepest_layer, time_off_line
@@ -27,7 +27,6 @@ contains
     integer, intent(in) :: shot(picks), geophone(picks)  !< sensors; by shot, then by geophone
     real(c_double), intent(in) :: across(picks)  !< how far apart they are across the line
     real(c_double), intent(in) :: spacing, reach
-    logical, intent(in) :: thorough
     real(c_double), intent(out) :: time(picks), path_x(point_room), path_z(point_room), row_value(entry_room)
     integer, intent(out) :: deepest(picks), path_end(picks), path_layer(point_room)
     integer, intent(out) :: row_end(picks), row_parameter(entry_room), status
@@ -41,7 +40,7 @@ contains
 
     tops = split_curves(top_start, top_x, top_z)
     slownesses = split_curves(knot_start, knot_x, knot_slowness)
-    call build_mesh(tops, slownesses, breaks, sensor_x, sensor_z, search_settings_for(spacing, reach, thorough), mesh)
+    call build_mesh(tops, slownesses, breaks, sensor_x, sensor_z, search_settings(spacing, reach), mesh)
     call build_graph(mesh, sensor_x, sensor_z, graph, status)
     if (status /= 0) return
 

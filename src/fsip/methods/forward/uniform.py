@@ -27,7 +27,7 @@ class UniformTracer(Tracer):
         top_z, slowness = parameters[: self._vertices], parameters[self._vertices : -len(self._top_x)]
         *arrays, status = _core.arrivals_bridge.trace(
             *(*rooms, *self._tops, top_z, *self._knots, slowness),
-            *(self._break_x, self._sensor_x, self._sensor_z, *picks, self._spacing, self._reach, True),
+            *(self._break_x, self._sensor_x, self._sensor_z, *picks, self._spacing, self._reach),
         )
         if status:
             raise InputError("the model has too many points within a shot's reach to be searched; thin them out")
