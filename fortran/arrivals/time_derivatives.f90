@@ -3,21 +3,15 @@ module time_derivatives
   use kinds, only: wp
   use layered_model, only: curve
   use polyline, only: last_at_or_before
+  use sparse_rows, only: sparse_row, clear_row, add_to_row
   use taut_path, only: ray_path, path_point
   implicit none (type, external)
   private
   public :: differentiate
 
-  !> One row of the Jacobian. The parameters are every top's elevations, then every layer's slownesses.
-  type, public :: sparse_row
-    integer :: count = 0
-    integer, allocatable :: parameters(:)
-    real(wp), allocatable :: values(:)
-    integer, allocatable :: slot(:)  !< where each parameter stands in the row, or 0
-  end type sparse_row
-
 contains
 
+  !> One row of the Jacobian. The parameters are every top's elevations, then every layer's slownesses.
   pure subroutine differentiate(tops, slownesses, path, row)
     type(curve), intent(in) :: tops(:), slownesses(:)
     type(ray_path), intent(in) :: path
@@ -26,15 +20,7 @@ contains
     integer :: k, vertices
 
     vertices = points_in(tops)
-    if (.not. allocated(row%slot)) then
-      allocate (row%slot(vertices + points_in(slownesses)), source=0)
-      allocate (row%parameters(size(row%slot)), row%values(size(row%slot)))
-    end if
-    do k = 1, row%count
-      row%slot(row%parameters(k)) = 0
-    end do
-    row%count = 0
-
+    call clear_row(vertices + points_in(slownesses), row)
     do k = 1, path%count - 1
       call add_leg(slownesses(path%points(k)%layer), vertices, path%points(k), path%points(k + 1)%x, row)
     end do
@@ -66,7 +52,7 @@ contains
     integer :: i
 
     if (size(knots%x) == 1) then
-      call add(offset + knots%first, leg%length, row)
+      call add_to_row(offset + knots%first, leg%length, row)
       return
     end if
     left = min(leg%x, far_x)
@@ -75,7 +61,7 @@ contains
     if (right <= left) then
       if (i > 1) then
         if (knots%x(i - 1) >= left .and. knots%value(i - 1) < knots%value(i)) then
-          call add(offset + knots%first + i - 2, leg%length, row)  ! along the fast face of a step
+          call add_to_row(offset + knots%first + i - 2, leg%length, row)  ! along the fast face of a step
           return
         end if
       end if
@@ -102,25 +88,11 @@ contains
     real(wp) :: share
 
     if (i == 0 .or. i == size(line%x)) then
-      call add(offset + line%first + max(i, 1) - 1, amount, row)
+      call add_to_row(offset + line%first + max(i, 1) - 1, amount, row)
     else
       share = (x - line%x(i)) / (line%x(i + 1) - line%x(i))
-      call add(offset + line%first + i - 1, (1 - share) * amount, row)
-      if (share > 0) call add(offset + line%first + i, share * amount, row)
+      call add_to_row(offset + line%first + i - 1, (1 - share) * amount, row)
+      if (share > 0) call add_to_row(offset + line%first + i, share * amount, row)
     end if
   end subroutine share_out
-
-  pure subroutine add(parameter_index, amount, row)
-    integer, intent(in) :: parameter_index
-    real(wp), intent(in) :: amount
-    type(sparse_row), intent(inout) :: row
-
-    if (row%slot(parameter_index) == 0) then
-      row%count = row%count + 1
-      row%slot(parameter_index) = row%count
-      row%parameters(row%count) = parameter_index
-      row%values(row%count) = 0
-    end if
-    row%values(row%slot(parameter_index)) = row%values(row%slot(parameter_index)) + amount
-  end subroutine add
 end module time_derivatives

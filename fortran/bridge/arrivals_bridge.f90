@@ -17,7 +17,8 @@ contains
     use route_graph, only: graph_type, build_graph
     use section_mesh, only: mesh_type, build_mesh
     use shot_arrivals, only: tracer, trace_shot, deepest_layer, time_off_line
-    use time_derivatives, only: sparse_row, differentiate
+    use sparse_rows, only: sparse_row
+    use time_derivatives, only: differentiate
     !f2py threadsafe
     integer, intent(in) :: layers, vertices, knots, break_count, sensors, picks, point_room, entry_room
     integer, intent(in) :: top_start(layers + 1), knot_start(layers + 1)
