@@ -304,3 +304,9 @@ def test_the_checks_table_reads_back_though_it_numbers_the_files_lines(cli, data
     survey = read(cli("picks", data / "hills.dat", "--csv", "-").out)
     assert len(survey.x) == len(fsip.read(data / "hills.dat").x)
     assert any("has no elevations" in note for note in survey.notes)
+
+
+def test_a_trace_that_the_picker_set_aside_needs_no_time(read):
+    table = "shot_x,x,time_ms,layer,file,channel,status\n0,5,10,,1.dat,1,picked\n0,10,,0,1.dat,2,dead\n"
+    assert (read(table).x.tolist(), read(table).notes) == ([5], ())
+    assert read(table + "0,15,,,1.dat,3,picked\n").notes == ("no time, and so no pick, on line 4",)

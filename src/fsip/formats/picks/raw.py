@@ -143,7 +143,10 @@ class RawPicks:
         if need_times and untimed.all():
             raise InputError("found no times, expected a time for at least one pick", self.sheet.source)
         if need_times and untimed.any():
-            self.notes.append(f"no time, and so no pick, on {self.where(untimed)}")
+            # The picker writes a row for every trace, and has said already which of them have no pick.
+            known = self.columns.get("layer", np.nan) == UNUSED if "status" in self.texts else np.False_
+            if (unexplained := untimed & np.logical_not(known)).any():
+                self.notes.append(f"no time, and so no pick, on {self.where(unexplained)}")
             self.keep(~untimed)
 
     def _fill_blanks(self) -> None:
