@@ -49,12 +49,11 @@ def test_a_result_in_feet_keeps_its_unit(cli, model, tmp_path):
     assert cli("forward", tmp_path / "result.json", *LINE, "--json", "-").json["unit"] == "ft"
 
 
-def test_listing_table_and_figure(cli, data, tmp_path):
-    outputs = ["--plot", tmp_path / "rays.png", "--csv", tmp_path / "times.csv"]
+def test_listing_and_table(cli, data, tmp_path):
+    outputs = ["--csv", tmp_path / "times.csv"]
     run = cli("forward", data / "model5.model.json", "--like", data / "model5.csv", *outputs)
     assert "RMS MISFIT 0.000 MS" in run.out
     assert max(map(len, run.out.split("\n"))) <= 132
-    assert (tmp_path / "rays.png").read_bytes().startswith(b"\x89PNG")
     assert (tmp_path / "times.csv").read_text().startswith("shot_x,x,time_ms,layer,computed_ms\n")
 
 

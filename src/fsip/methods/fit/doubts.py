@@ -100,8 +100,9 @@ def _velocities(fit: Inversion, stations: Stations, picks: Picks, unit: str) -> 
         elif not arrivals[index]:
             yield f"layer {number} gives no first arrival, so its velocity and thickness are little more than guesses"
         elif is_loose[:, index].any():
+            where = _where(stations.x, is_loose[:, index])
             yield (
-                f"the velocity of layer {number} is not determined by the picks{_where(stations.x, is_loose[:, index])}: "
+                f"the velocity of layer {number} is not determined by the picks{where}: "
                 f"its standard error is over {_UNDETERMINED:.0%}"
             )
 

@@ -19,7 +19,7 @@ from fsip.methods.fit.section import Section
 from fsip.methods.fit.steps import Stepper
 
 TRUSTED_SIGMAS = 4.0
-_SETTLED = 0.002  # of the picks' cost: a step that gains less is a calm one
+_SETTLED = 0.001  # of the picks' cost: a step that gains less is a calm one
 _FIRST_DAMPING, _LEAST_DAMPING = 10.0, 2.0
 _AFTER_FAILURE = 8.0  # the damping's factor
 _BY_SUCCESS = ([0.1, 0.7], [2.0, 0.4])  # and its factor, by the share of the promised gain that came

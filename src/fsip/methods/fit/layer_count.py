@@ -13,14 +13,14 @@ from fsip.methods.fit.section import Section
 from fsip.methods.fit.starts import deepened, flat_layers, sharpened, splits, with_lateral_knots, with_local_top_layer
 from fsip.methods.threads import in_threads
 
-MOST_STEPS = 20
+MOST_STEPS = 12
 _MOST_CHOSEN_LAYERS = 5
 _WORTH_A_LAYER = 0.01  # the fall in the prediction error, and in the misfit
-_EVIDENCE_SPARED = 12.0  # of surprise. The evidence charges a layer for the width of its priors, which is a guess
+_SIGNIFICANT = 10.0  # and in Akaike's criterion, which asks more of few picks
 _ROUNDS = ((3, 2), (2, 1))  # steps that each start is given, and how many go on
 _HEAD_START = 2
 _MOST_FLAT_LATERAL_LAYERS = 3
-_HOPELESS = 0.002  # the fall in the prediction error after the race, below which a fit is not run to its end
+_HOPELESS = 0.012  # the fall in the misfit after the race, below which a fit is not run to its end
 _PLAINLY_BETTER = 0.4  # and above which the single layer need not be
 _TOP_LAYER_STEPS = 4
 _MOST_SHARPENINGS = 4
@@ -58,7 +58,7 @@ def choose_layers(
         is_free = count > data.fewest_layers
         may_refuse = is_free and layers is None
         fit = _race(data, _starts(data, count, lateral, fewer.section))
-        if not (may_refuse and count > 2 and Gain.of(fit, fewer).prediction < _HOPELESS):
+        if not (may_refuse and count > 2 and Gain.of(fit, fewer).misfit < _HOPELESS):
             fit = settled(fit)
         if count == 2 and Gain.of(fit, fewer).prediction < _PLAINLY_BETTER:
             fewer.run(MOST_STEPS)
@@ -86,8 +86,9 @@ def settled(fit: Inversion) -> Inversion:
 def earns_its_layer(richer: Inversion, simpler: Inversion) -> bool:
     """Every layer under the first must also have first arrivals of its own."""
     gain, seen = Gain.of(richer, simpler), np.bincount(richer.response.layer, minlength=richer.section.layers + 1)
-    fits_better = min(gain.prediction, gain.misfit) > _WORTH_A_LAYER * richer.redundancy
-    return bool(fits_better and gain.surprise > -_EVIDENCE_SPARED and seen[2:].all())
+    worth = max(_WORTH_A_LAYER, _SIGNIFICANT / (2 * len(richer.data)))
+    fits_better = min(gain.prediction, gain.misfit) > richer.redundancy * worth
+    return bool(fits_better and seen[2:].all())
 
 
 def _starts(data: FitData, count: int, lateral: bool, fewer: Section) -> list[Section]:

@@ -42,6 +42,9 @@ _SLOPE = Expectation.fixed(1.0)  # against the ground's
 _NO_DIP = Expectation.fixed(0.003)
 # The change of log slowness from knot to knot. With its low corner, one step is no dearer than a long ramp.
 _VARIATION = Expectation(0.02, 1e-3, 0.2, corner=0.55, looseness=1.2)
+# Under the first layer, stronger changes would turn the rays aside, and leave many sections that fit alike.
+_DEEP_VARIATION = _VARIATION._replace(most=0.07)
+_DEEP_CURVATURE = _CURVATURE._replace(most=1.0)
 # Beyond the geophones an interface runs on nearly straight. Left free, it would rise under the end shots and sink
 # under every geophone to match, which the picks cannot gainsay.
 _STIFFER_BEYOND = 10.0
@@ -135,9 +138,10 @@ def _penalties(parameters: Parameters, start: Section, dip_is_seen: bool) -> lis
     for layer in range(1, start.layers):
         penalties += _interface_penalties(parameters, start, layer, _SLOPE if dip_is_seen else _NO_DIP)
     for layer, knots in enumerate(parameters.knots):
+        variation = _DEEP_VARIATION if layer else _VARIATION
         penalties += [
             Penalty(("slowness", layer), Expectation.fixed(np.sqrt(len(knots))), [(knots, 1.0)], values[knots].mean()),
-            Penalty(("variation", layer), _VARIATION, [(knots[:-1], -1.0), (knots[1:], 1.0)]),
+            Penalty(("variation", layer), variation, [(knots[:-1], -1.0), (knots[1:], 1.0)]),
         ]
     return penalties
 
@@ -156,7 +160,8 @@ def _interface_penalties(parameters: Parameters, start: Section, layer: int, slo
     before, after = per_bend / width[:-1], per_bend / width[1:]
     ground_bend = per_bend * np.diff(np.diff(ground) / width)
     bends = [(top[:-2], before), (top[1:-1], -before - after), (top[2:], after), (following, -ground_bend)]
-    curvature = _CURVATURE if data.smoothing is None else Expectation.fixed(1 / data.smoothing)
+    learnt = _CURVATURE if layer == 1 else _DEEP_CURVATURE
+    curvature = learnt if data.smoothing is None else Expectation.fixed(1 / data.smoothing)
     anywhere = Expectation.fixed(np.sqrt(len(top)) * data.longest / 4)
     return [
         Penalty(("curvature", layer), curvature, bends),
