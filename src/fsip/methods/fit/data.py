@@ -21,6 +21,7 @@ MOST_PICKS = 200_000
 MOST_NODES = 5_000
 _MOST_NODES_IN_OFFSET = 100
 _SLOWER_THAN_SEEN = 1.5
+_CLOSEST_NODES = 0.4  # of the spacing
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,7 +149,7 @@ def _nodes(picks: Survey, spacing: float, borehole_x: list[float], ground: Float
     """At the geophones, thinned where they crowd; across gaps and out to far shots, ever further apart."""
     kept = [float(picks.station_x[0])]
     for x in picks.station_x.tolist():
-        if x - kept[-1] > 0.7 * spacing:
+        if x - kept[-1] > _CLOSEST_NODES * spacing:
             kept.append(x)
     ends = [x for x in (ground[0, 0], ground[-1, 0]) if not kept[0] <= x <= kept[-1]]
     ends = [min(x, kept[0] - spacing) if x < kept[0] else max(x, kept[-1] + spacing) for x in ends]

@@ -12,11 +12,10 @@ from fsip.methods.fit.inversion import Inversion
 from fsip.methods.fit.layer_count import Gain
 from fsip.methods.fit.uncertainty import Covariance
 
-# Ground tends to be graded throughout or not at all. So without one clear gradient, all are tested together, and
-# strictly; beside a clear one, only the very weak are. In standard errors, and in what removal may add to
-# Akaike's criterion.
-_CLEAR, _SPARED_FOR_ALL = 6.0, 2.5
-_WEAK, _SPARED_FOR_SOME = 0.8, 2.0
+# Ground tends to be graded throughout or not at all. So unless one gradient is plain, all are tested together, and
+# strictly if only one is even likely. Beside those that stay, only the very weak are tested.
+_PLAIN, _LIKELY, _WEAK = 6.0, 2.5, 0.8  # in standard errors
+_SPARED_FOR_ONE, _SPARED = 10.0, 2.0  # what taking them out may add to Akaike's criterion
 _STEPS = 8
 _DEPTH_OF_RAYS = 0.3  # of a layer's thickness
 
@@ -26,10 +25,11 @@ def without_unsupported_gradients(fit: Inversion) -> Inversion:
     if not gradient.any():
         return fit
     significance = gradient / Covariance(fit).gradient_sigma()
-    trials = [(gradient > 0, _SPARED_FOR_ALL)] if significance.max() < _CLEAR else []
+    spared_for_all = _SPARED if np.count_nonzero(significance > _LIKELY) > 1 else _SPARED_FOR_ONE
+    trials = [(gradient > 0, spared_for_all)] if significance.max() < _PLAIN else []
     weak = (gradient > 0) & (significance < _WEAK)
     if weak.any() and not (trials and (weak == trials[0][0]).all()):
-        trials.append((weak, _SPARED_FOR_SOME))
+        trials.append((weak, _SPARED))
     for removed, spared in trials:
         simpler = _refitted_without(fit, removed)
         if 2 * len(fit.data) * Gain.of(fit, simpler).prediction < spared:

@@ -24,6 +24,8 @@ _FIRST_DAMPING, _LEAST_DAMPING = 10.0, 2.0
 _AFTER_FAILURE = 8.0  # the damping's factor
 _BY_SUCCESS = ([0.1, 0.7], [2.0, 0.4])  # and its factor, by the share of the promised gain that came
 _TRIES = 2
+_COST_NOISE = 0.01  # of the picks' cost. To insist on a gain would stall wherever the quick search flatters the section
+_UNRESTRAINED_STEPS = 10
 _MOST_CORRELATION = 0.8
 _BLEND = 0.5  # of the picks' error: branches this close share a pick's derivatives
 _NINE_IN_TEN = 1.645  # standard deviations
@@ -106,6 +108,12 @@ class Inversion:
         """Minus twice the logarithm of the evidence in Laplace's approximation, but for a constant."""
         return 2 * len(self.data) * float(np.log(self.misfit(scale))) + self._complexity
 
+    def unrestrained(self) -> "Inversion":
+        """A few steps further, with the deep layers' velocities as free as the first one's."""
+        if not self._regularization.is_restrained:
+            return self
+        return Inversion(self.data, replace(self.section, is_restrained=False)).run(_UNRESTRAINED_STEPS)
+
     def run(self, most_steps: int) -> "Inversion":
         """Until two steps in turn are calm."""
         for _ in range(most_steps):
@@ -136,6 +144,7 @@ class Inversion:
         is first followed by a second, and the two are judged together.
         """
         here, worth_a_step = self._here, _SETTLED * len(self.data)
+        noise = _COST_NOISE * len(self.data)
         cost, equations = self._cost(here), self._equations(here)
         for _ in range(_TRIES):
             step = self._stepper.step(equations, here.values, here.margins, self._damping)
@@ -143,11 +152,11 @@ class Inversion:
             if abs(promised) < worth_a_step / 2:
                 return False
             there = self._evaluate(self._stepper.moved(here.values, step))
-            if (gain := cost - self._cost(there)) <= 0:
+            if (gain := cost - self._cost(there)) <= -noise:
                 step = self._stepper.step(self._equations(there), there.values, there.margins, self._damping)
                 there = self._evaluate(self._stepper.moved(there.values, step))
                 gain = cost - self._cost(there)
-            if gain > 0:
+            if gain > -noise:
                 self._here = there
                 self._damping = max(self._damping * float(np.interp(gain / promised, *_BY_SUCCESS)), _LEAST_DAMPING)
                 return gain >= worth_a_step

@@ -13,7 +13,7 @@ from fsip.methods.fit.section import Section
 from fsip.methods.fit.starts import deepened, flat_layers, sharpened, splits, with_lateral_knots, with_local_top_layer
 from fsip.methods.threads import in_threads
 
-MOST_STEPS = 12
+MOST_STEPS = 10
 _MOST_CHOSEN_LAYERS = 5
 _WORTH_A_LAYER = 0.01  # the fall in the prediction error, and in the misfit
 _SIGNIFICANT = 10.0  # and in Akaike's criterion, which asks more of few picks

@@ -15,6 +15,7 @@ from fsip.methods.fit.section import Section
 from fsip.methods.sparse_rows import SparseRows
 
 _VELOCITY_SIGMA = 0.03  # of log velocity
+_JUMP_SIGMA = 0.1  # of a fall in log velocity across an interface
 _SEAM_SIGMA = 0.08  # of log velocity, across an interface that is to have no jump
 _LEAST_CONTRAST = 0.05  # of log velocity, from the top of a layer to the top of the next
 _THIN = 0.05  # of the spacing
@@ -75,7 +76,7 @@ class Limits:
         self._upper, self._lower = knots[:-1].ravel(), knots[1:].ravel()
         self._per_sigma = (is_free[:-1] & is_free[1:])[layer] / _VELOCITY_SIGMA
         self._is_seam = np.isin(layer + 1, start.seamless)
-        self._per_jump = self._per_sigma * np.where(self._is_seam, _VELOCITY_SIGMA / _SEAM_SIGMA, 1)
+        self._per_jump = self._per_sigma * np.where(self._is_seam, _VELOCITY_SIGMA / _SEAM_SIGMA, _VELOCITY_SIGMA / _JUMP_SIGMA)
         # The ground is no parameter. Another stands in for it, with a factor of 0, so that all rows have one shape.
         self._has_top = layer > 0
         top = np.where(self._has_top, np.roll(tops, 1, axis=0).ravel(), parameters.following[layer])

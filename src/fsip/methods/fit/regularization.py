@@ -37,14 +37,13 @@ _HELD = Expectation.fixed(1e-7)
 _FOLLOWING = Expectation.fixed(0.5)
 _GRADIENT = Expectation.fixed(1.5)  # of its scale
 _SHIFT = Expectation(0.01, 1e-4, 0.2, corner=1.5)  # of the typical time. One bad trigger need not loosen the rest
-_CURVATURE = Expectation(0.1, 1e-4, 1.0, looseness=1.3)  # the change of slope from node to node
+_CURVATURE = Expectation(0.1, 1e-4, 1.0, looseness=1.5)  # the change of slope from node to node
 _SLOPE = Expectation.fixed(1.0)  # against the ground's
 _NO_DIP = Expectation.fixed(0.003)
 # The change of log slowness from knot to knot. With its low corner, one step is no dearer than a long ramp.
-_VARIATION = Expectation(0.02, 1e-3, 0.2, corner=0.55, looseness=1.2)
+_VARIATION = Expectation(0.02, 1e-3, 0.2, corner=0.55, looseness=0.9)
 # Under the first layer, stronger changes would turn the rays aside, and leave many sections that fit alike.
-_DEEP_VARIATION = _VARIATION._replace(most=0.07)
-_DEEP_CURVATURE = _CURVATURE._replace(most=1.0)
+_DEEP_VARIATION = 0.055
 # Beyond the geophones an interface runs on nearly straight. Left free, it would rise under the end shots and sink
 # under every geophone to match, which the picks cannot gainsay.
 _STIFFER_BEYOND = 10.0
@@ -84,6 +83,12 @@ class Regularization:
         """Those that are learnt."""
         learnt = np.flatnonzero(self._weakest < self._strongest)
         return {self._keys[index]: float(self._strength[index]) for index in learnt}
+
+    @property
+    def is_restrained(self) -> bool:
+        """Whether the picks ask for more change along a deep layer than it is allowed."""
+        deep = (value for (kind, layer), value in self.strengths.items() if kind == "variation" and layer)
+        return any(np.isclose(value, _DEEP_VARIATION**-2) for value in deep)
 
     def misfit(self, values: Floats) -> Floats:
         return self._target - row_values(self.rows, values)
@@ -138,7 +143,7 @@ def _penalties(parameters: Parameters, start: Section, dip_is_seen: bool) -> lis
     for layer in range(1, start.layers):
         penalties += _interface_penalties(parameters, start, layer, _SLOPE if dip_is_seen else _NO_DIP)
     for layer, knots in enumerate(parameters.knots):
-        variation = _DEEP_VARIATION if layer else _VARIATION
+        variation = _VARIATION._replace(most=_DEEP_VARIATION) if layer and start.is_restrained else _VARIATION
         penalties += [
             Penalty(("slowness", layer), Expectation.fixed(np.sqrt(len(knots))), [(knots, 1.0)], values[knots].mean()),
             Penalty(("variation", layer), variation, [(knots[:-1], -1.0), (knots[1:], 1.0)]),
@@ -160,8 +165,7 @@ def _interface_penalties(parameters: Parameters, start: Section, layer: int, slo
     before, after = per_bend / width[:-1], per_bend / width[1:]
     ground_bend = per_bend * np.diff(np.diff(ground) / width)
     bends = [(top[:-2], before), (top[1:-1], -before - after), (top[2:], after), (following, -ground_bend)]
-    learnt = _CURVATURE if layer == 1 else _DEEP_CURVATURE
-    curvature = learnt if data.smoothing is None else Expectation.fixed(1 / data.smoothing)
+    curvature = _CURVATURE if data.smoothing is None else Expectation.fixed(1 / data.smoothing)
     anywhere = Expectation.fixed(np.sqrt(len(top)) * data.longest / 4)
     return [
         Penalty(("curvature", layer), curvature, bends),

@@ -21,6 +21,7 @@ class Section:
     following: Floats  # for each interface, the share of the ground's bends that it repeats
     shift_ms: Floats | None  # for each shot
     strengths: Mapping[PenaltyKey, float] = field(default_factory=dict)  # of the regularization, as learnt so far
+    is_restrained: bool = True  # whether velocity under the first layer may change only mildly along the line
     seamless: tuple[int, ...] = ()  # the indices of layers whose velocity runs on from that above, with no jump
 
     @classmethod

@@ -14,6 +14,7 @@ from fsip.methods.fit.section import Section
 _LEAST_CONTRAST = 1.15
 _MOST_CONTRAST = 8.0
 _BINS = 40
+_NODES_TO_A_DEEP_KNOT = 2
 _PATCHY_TOP = 0.7  # of log slowness
 _STIFF_CURVATURE = 0.002
 _SHARP_CHANGE = 0.6  # of log slowness between two knots
@@ -131,7 +132,7 @@ def from_model(data: FitData, model: Model, lateral: bool) -> Section:
 
 def with_lateral_knots(data: FitData, section: Section) -> Section:
     def knots(number: int) -> Floats:
-        every = 1 if number == 1 else 2  # every geophone has its own soil; deeper, rays average over more
+        every = 1 if number == 1 else _NODES_TO_A_DEEP_KNOT  # every geophone has its own soil; deeper, rays average over more
         count = max(2, round((len(data.node_x) - 1) / every) + 1)
         spread = data.node_x[np.linspace(0, len(data.node_x) - 1, count).round().astype(np.int64)]
         return data.node_x[:1] if number in data.velocities else spread

@@ -12,8 +12,8 @@ _MOST_SHRINKING = 0.7  # of a thickness or a gradient
 _MOST_SLOWNESS_STEP = 0.5  # of its logarithm
 # A step's own roughness is always damped. Rays focus on a new bump, which makes it grow, so without this a hundredth
 # of a millisecond of noise could lead to another section.
-_SLOPE_STEP = 0.08
-_VARIATION_STEP = 0.12
+_SLOPE_STEP = 0.06
+_VARIATION_STEP = 0.09
 _RESOLVES = 2
 _BROKEN = -0.5  # standard deviations
 _FIRM = 1e4
