@@ -64,9 +64,9 @@ nav:
       - reference/deck.md
       - reference/results.md
       - reference/listing.md
-      - reference/api.md
+      - api.md
       - reference/python.md
       - reference/formulas.md
       - reference/published-results.md
       - reference/benchmarks.md
-      - reference/architecture.md
+      - architecture.md

@@ -93,7 +93,7 @@ def test_the_accuracy_of_fsip1_is_as_its_page_says(name, data):
 
 
 def test_the_python_page_names_the_whole_interface():
-    page = (DOCS / "reference" / "api.md").read_text()
+    page = (DOCS / "api.md").read_text()
     assert [name for name in fsip.__all__ if f"`{name}`" not in page] == []
 
 

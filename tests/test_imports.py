@@ -1,4 +1,4 @@
-"""Imports run one way, as docs/reference/architecture.md says, and the heavy ones wait until they are used."""
+"""Imports run one way, as docs/architecture.md says, and the heavy ones wait until they are used."""
 
 import ast
 import subprocess
