@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from synthetic.grounds import JUDGED_X, contour_depth, picks_on
 
 import fsip
+from synthetic.grounds import JUDGED_X, contour_depth, picks_on
 
 SHOTS, GEOPHONES = np.arange(-1.5, 75, 9), np.arange(0.0, 72, 3)
 
@@ -166,6 +166,8 @@ def test_the_command_lists_and_saves_contours_and_shifts(cli, tmp_path):
         assert said in run.out
     table = np.genfromtxt(tmp_path / "out.csv", delimiter=",", names=True)
     np.testing.assert_allclose(table["contour_depth_1"], 4, atol=0.2)
-    plain = cli("fit", tmp_path / "line.csv", "--layers", 2, "--no-velocity-gradients", "--no-shot-shifts", "--json", "-")
+    plain = cli(
+        "fit", tmp_path / "line.csv", "--layers", 2, "--no-velocity-gradients", "--no-shot-shifts", "--json", "-"
+    )
     assert plain.json["version"] == 1
     assert {shot["shift_ms"] for shot in plain.json["shots"]} == {0}

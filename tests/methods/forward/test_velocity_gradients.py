@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from brute_force import random_model
-from synthetic.fine_graph import graph_times_ms
 
 import fsip
 from fsip import Layer, Model, Survey, first_arrivals
+from synthetic.fine_graph import graph_times_ms
 
 X = np.arange(1.0, 140, 3)
 LEVEL = [[0, 0]]
@@ -132,14 +132,18 @@ def test_times_are_reciprocal_and_free_of_the_origin():
     np.testing.assert_allclose(found, found.T, atol=0.02)
     np.testing.assert_allclose(np.diag(found), 0, atol=1e-9)
     far = np.array([5e5, 900])
-    moved = Model(Layer(each.top + far, each.velocity, velocity_gradient=each.velocity_gradient) for each in model.layers)
+    moved = Model(
+        Layer(each.top + far, each.velocity, velocity_gradient=each.velocity_gradient) for each in model.layers
+    )
     np.testing.assert_allclose(times(moved, spread(x + far[0], x + far[0])), found.ravel(), atol=0.02)
 
 
 def test_the_listing_and_the_saved_result_have_the_gradient(cli, tmp_path):
     model = Model([Layer(LEVEL, 400, velocity_gradient=62.5), Layer([[0, -8]], 2800)])
     fsip.write(model, tmp_path / "model.json")
-    run = cli("forward", tmp_path / "model.json", "--shots", 0, "--geophones", "3:60:3", "--json", tmp_path / "out.json")
+    run = cli(
+        "forward", tmp_path / "model.json", "--shots", 0, "--geophones", "3:60:3", "--json", tmp_path / "out.json"
+    )
     assert "GRADIENT" in run.out
     assert "62.5" in run.out
     assert '"version": 2' in (tmp_path / "out.json").read_text()

@@ -119,7 +119,7 @@ def fit(
     else:
         tell("from the starting model")
         best, tried = Inversion(data, from_model(data, polyline_model(start), lateral)).run(2 * MOST_STEPS), []
-    simplest = without_unsupported_gradients(without_unsupported_jumps(best)).unrestrained()
+    simplest = without_unsupported_gradients(without_unsupported_jumps(best))
     tried = list(dict.fromkeys([*tried, best, simplest]))
     return fit_result(survey, ground, simplest, tried, wanted, chose_layers=layers is None)
 

@@ -15,19 +15,18 @@ from fsip.methods.fit.limits import Limits, Margins
 from fsip.methods.fit.normal_equations import NormalEquations
 from fsip.methods.fit.parameters import Parameters, Response
 from fsip.methods.fit.regularization import Regularization
-from fsip.methods.fit.section import Section
-from fsip.methods.fit.steps import Stepper
+from fsip.methods.fit.steps import Damping, Stepper
+from fsip.methods.fit.trial_section import TrialSection
 
 TRUSTED_SIGMAS = 4.0
-_SETTLED = 0.001  # of the picks' cost: a step that gains less is a calm one
+_SETTLED = 0.002  # of the picks' cost: a step that gains less is a calm one
 _FIRST_DAMPING, _LEAST_DAMPING = 10.0, 2.0
 _AFTER_FAILURE = 8.0  # the damping's factor
 _BY_SUCCESS = ([0.1, 0.7], [2.0, 0.4])  # and its factor, by the share of the promised gain that came
 _TRIES = 2
 _COST_NOISE = 0.01  # of the picks' cost. To insist on a gain would stall wherever the quick search flatters the section
-_UNRESTRAINED_STEPS = 10
 _MOST_CORRELATION = 0.8
-_BLEND = 0.5  # of the picks' error: branches this close share a pick's derivatives
+_BLEND = 0.8  # of the picks' error: branches this close share a pick's derivatives
 _NINE_IN_TEN = 1.645  # standard deviations
 
 
@@ -51,7 +50,7 @@ class _Point(NamedTuple):
 class Inversion:
     """`scale` is the picks' standard error, in units of their relative errors."""
 
-    def __init__(self, data: FitData, start: Section) -> None:
+    def __init__(self, data: FitData, start: TrialSection) -> None:
         self.data, self._start = data, start
         self.parameters = Parameters(data, start)
         self._regularization = Regularization(self.parameters, start, dip_is_seen=data.dip_is_seen)
@@ -67,7 +66,7 @@ class Inversion:
         self._kept: tuple[_Point, NormalEquations] | None = None
 
     @property
-    def section(self) -> Section:
+    def section(self) -> TrialSection:
         section = self.parameters.unpack(self._here.values, self._start)
         return replace(section, strengths=self._regularization.strengths)
 
@@ -108,12 +107,6 @@ class Inversion:
         """Minus twice the logarithm of the evidence in Laplace's approximation, but for a constant."""
         return 2 * len(self.data) * float(np.log(self.misfit(scale))) + self._complexity
 
-    def unrestrained(self) -> "Inversion":
-        """A few steps further, with the deep layers' velocities as free as the first one's."""
-        if not self._regularization.is_restrained:
-            return self
-        return Inversion(self.data, replace(self.section, is_restrained=False)).run(_UNRESTRAINED_STEPS)
-
     def run(self, most_steps: int) -> "Inversion":
         """Until two steps in turn are calm."""
         for _ in range(most_steps):
@@ -147,17 +140,19 @@ class Inversion:
         noise = _COST_NOISE * len(self.data)
         cost, equations = self._cost(here), self._equations(here)
         for _ in range(_TRIES):
-            step = self._stepper.step(equations, here.values, here.margins, self._damping)
+            damping = Damping(self._damping, self.correlation)
+            step = self._stepper.step(equations, here.values, here.margins, damping)
             promised = float(step @ equations.right)
             if abs(promised) < worth_a_step / 2:
                 return False
             there = self._evaluate(self._stepper.moved(here.values, step))
             if (gain := cost - self._cost(there)) <= -noise:
-                step = self._stepper.step(self._equations(there), there.values, there.margins, self._damping)
+                step = self._stepper.step(self._equations(there), there.values, there.margins, damping)
                 there = self._evaluate(self._stepper.moved(there.values, step))
                 gain = cost - self._cost(there)
             if gain > -noise:
                 self._here = there
+                self._stepper.took(there.values - here.values)
                 self._damping = max(self._damping * float(np.interp(gain / promised, *_BY_SUCCESS)), _LEAST_DAMPING)
                 return gain >= worth_a_step
             self._damping *= _AFTER_FAILURE

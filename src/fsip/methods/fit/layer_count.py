@@ -9,19 +9,20 @@ import numpy as np
 from fsip.core.errors import counted
 from fsip.methods.fit.data import FitData
 from fsip.methods.fit.inversion import Inversion
-from fsip.methods.fit.section import Section
 from fsip.methods.fit.starts import deepened, flat_layers, sharpened, splits, with_lateral_knots, with_local_top_layer
+from fsip.methods.fit.trial_section import TrialSection
 from fsip.methods.threads import in_threads
 
 MOST_STEPS = 10
 _MOST_CHOSEN_LAYERS = 5
 _WORTH_A_LAYER = 0.01  # the fall in the prediction error, and in the misfit
-_SIGNIFICANT = 10.0  # and in Akaike's criterion, which asks more of few picks
+_FOR_CORRELATION = 0.06  # more, by the residuals' correlation: errors that run together mimic a layer
+_SIGNIFICANT = 10.0  # the fall in Akaike's criterion, which asks more of few picks
 _ROUNDS = ((3, 2), (2, 1))  # steps that each start is given, and how many go on
 _HEAD_START = 2
 _MOST_FLAT_LATERAL_LAYERS = 3
-_HOPELESS = 0.012  # the fall in the misfit after the race, below which a fit is not run to its end
-_PLAINLY_BETTER = 0.4  # and above which the single layer need not be
+_HOPELESS = 0.5  # of a layer's worth: a fit that gains less in the race is not run to its end
+_PLAINLY_BETTER = 0.4  # the gain of two layers above which the single layer need not be
 _TOP_LAYER_STEPS = 4
 _MOST_SHARPENINGS = 4
 _SHARPENING_STEPS = 3
@@ -58,7 +59,7 @@ def choose_layers(
         is_free = count > data.fewest_layers
         may_refuse = is_free and layers is None
         fit = _race(data, _starts(data, count, lateral, fewer.section))
-        if not (may_refuse and count > 2 and Gain.of(fit, fewer).misfit < _HOPELESS):
+        if not (may_refuse and count > 2 and Gain.of(fit, fewer).misfit < _HOPELESS * _worth_a_layer(fit)):
             fit = settled(fit)
         if count == 2 and Gain.of(fit, fewer).prediction < _PLAINLY_BETTER:
             fewer.run(MOST_STEPS)
@@ -86,12 +87,14 @@ def settled(fit: Inversion) -> Inversion:
 def earns_its_layer(richer: Inversion, simpler: Inversion) -> bool:
     """Every layer under the first must also have first arrivals of its own."""
     gain, seen = Gain.of(richer, simpler), np.bincount(richer.response.layer, minlength=richer.section.layers + 1)
-    worth = max(_WORTH_A_LAYER, _SIGNIFICANT / (2 * len(richer.data)))
-    fits_better = min(gain.prediction, gain.misfit) > richer.redundancy * worth
-    return bool(fits_better and seen[2:].all())
+    return bool(min(gain.prediction, gain.misfit) > _worth_a_layer(richer) and seen[2:].all())
 
 
-def _starts(data: FitData, count: int, lateral: bool, fewer: Section) -> list[Section]:
+def _worth_a_layer(fit: Inversion) -> float:
+    return max(_WORTH_A_LAYER + _FOR_CORRELATION * fit.correlation, _SIGNIFICANT / (2 * len(fit.data)))
+
+
+def _starts(data: FitData, count: int, lateral: bool, fewer: TrialSection) -> list[TrialSection]:
     """Splits of the last fit are near an answer already, so flat layers are given a start on them."""
     starts = splits(data, fewer) if count > 2 else []
     if lateral and count > _MOST_FLAT_LATERAL_LAYERS:
@@ -105,10 +108,10 @@ def _starts(data: FitData, count: int, lateral: bool, fewer: Section) -> list[Se
     return [with_lateral_knots(data, near), *starts]
 
 
-def _race(data: FitData, starts: list[Section]) -> Inversion:
+def _race(data: FitData, starts: list[TrialSection]) -> Inversion:
     trials = in_threads([partial(Inversion, data, start) for start in starts])
     for steps, kept in _ROUNDS:
         if len(trials) > kept:
             scale = min(trial.scale for trial in in_threads([partial(trial.run, steps) for trial in trials]))
-            trials = [trials[index] for index in np.argsort([each.surprise(scale) for each in trials])[:kept]]
+            trials = [trials[index] for index in np.argsort([each.prediction_error(scale) for each in trials])[:kept]]
     return trials[0]

@@ -11,7 +11,7 @@ import numpy as np
 from fsip.core.arrays import Flags, Floats, Ints
 from fsip.methods.fit.normal_equations import NormalEquations, Term, row_values, rows_of
 from fsip.methods.fit.parameters import Parameters
-from fsip.methods.fit.section import Section
+from fsip.methods.fit.trial_section import TrialSection
 from fsip.methods.sparse_rows import SparseRows
 
 _VELOCITY_SIGMA = 0.03  # of log velocity
@@ -53,7 +53,7 @@ class Limits:
     Their margins come first.
     """
 
-    def __init__(self, parameters: Parameters, start: Section) -> None:
+    def __init__(self, parameters: Parameters, start: TrialSection) -> None:
         data, tops = parameters.data, parameters.tops
         self._log_most_slowness = np.log(data.most_slowness)
         is_graded = start.gradient > 0
@@ -76,7 +76,7 @@ class Limits:
         self._upper, self._lower = knots[:-1].ravel(), knots[1:].ravel()
         self._per_sigma = (is_free[:-1] & is_free[1:])[layer] / _VELOCITY_SIGMA
         self._is_seam = np.isin(layer + 1, start.seamless)
-        self._per_jump = self._per_sigma * np.where(self._is_seam, _VELOCITY_SIGMA / _SEAM_SIGMA, _VELOCITY_SIGMA / _JUMP_SIGMA)
+        self._per_jump = self._per_sigma * _VELOCITY_SIGMA / np.where(self._is_seam, _SEAM_SIGMA, _JUMP_SIGMA)
         # The ground is no parameter. Another stands in for it, with a factor of 0, so that all rows have one shape.
         self._has_top = layer > 0
         top = np.where(self._has_top, np.roll(tops, 1, axis=0).ravel(), parameters.following[layer])

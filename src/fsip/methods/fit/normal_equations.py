@@ -12,7 +12,7 @@ from fsip.methods.sparse_rows import Indices, SparseRows
 Term = tuple[Ints, Floats | float]  # a parameter from 0 and its factor, for each of some rows
 
 
-class Solution(NamedTuple):
+class Factorization(NamedTuple):
     first: Indices
     factor: Floats
     step: Floats
@@ -44,8 +44,8 @@ class NormalEquations(NamedTuple):
         sums = _core.linalg_bridge.add_rows(*self, rows.start, rows.end, *rows.columns, weight, misfit)
         return NormalEquations(self.first, *sums)
 
-    def solve(self) -> Solution:
-        return Solution(self.first, *_core.linalg_bridge.factor_and_solve(*self))
+    def solve(self) -> Factorization:
+        return Factorization(self.first, *_core.linalg_bridge.factor_and_solve(*self))
 
 
 def rows_of(blocks: Sequence[Sequence[Term]]) -> SparseRows:

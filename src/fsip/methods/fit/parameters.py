@@ -7,7 +7,7 @@ import numpy as np
 
 from fsip.core.arrays import Floats, Ints
 from fsip.methods.fit.data import FitData
-from fsip.methods.fit.section import Section
+from fsip.methods.fit.trial_section import TrialSection
 from fsip.methods.forward.graded import GradedTracer
 from fsip.methods.sparse_rows import SparseRows
 
@@ -23,7 +23,7 @@ class Parameters:
     comes last. That keeps the normal equations narrow.
     """
 
-    def __init__(self, data: FitData, section: Section) -> None:
+    def __init__(self, data: FitData, section: TrialSection) -> None:
         self.data = data
         interfaces, nodes = section.tops.shape
         self._tracer = GradedTracer(data.sensors, [data.ground[:, 0], *[data.node_x] * interfaces], section.knot_x)
@@ -45,14 +45,14 @@ class Parameters:
         # The kernel counts from 1, and counts the ground's vertices, which no derivative names.
         self._from_kernel = np.concatenate([np.zeros(len(data.ground) + 1), self._index + 1]).astype(np.int32)
 
-    def pack(self, section: Section) -> Floats:
+    def pack(self, section: TrialSection) -> Floats:
         shifts = np.zeros(len(self.shift)) if section.shift_ms is None else section.shift_ms
         values = np.empty(self.size)
         parts = [section.tops.ravel(), *section.log_slowness, section.gradient, section.following, shifts]
         values[self._index] = np.concatenate(parts)
         return values
 
-    def unpack(self, values: Floats, like: Section) -> Section:
+    def unpack(self, values: Floats, like: TrialSection) -> TrialSection:
         return replace(
             like,
             tops=values[self.tops],
@@ -73,7 +73,7 @@ class Parameters:
         rows = _with_unit_entry(SparseRows(start, end, (self._from_kernel[parameter], derivative)), shift)
         return Response(arrivals.time_ms + values[shift], arrivals.layer, rows)
 
-    def _held(self, section: Section) -> Ints:
+    def _held(self, section: TrialSection) -> Ints:
         data = self.data
         held = [self.gradient[section.gradient == 0], self.shift[: len(self.shift) * (section.shift_ms is None)]]
         held += [knots for number, knots in enumerate(self.knots, start=1) if number in data.velocities]

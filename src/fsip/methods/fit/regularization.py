@@ -13,7 +13,7 @@ from fsip.core.arrays import Floats
 from fsip.methods.fit.limits import LayerBases, Margins
 from fsip.methods.fit.normal_equations import NormalEquations, Term, row_values, rows_of
 from fsip.methods.fit.parameters import Parameters
-from fsip.methods.fit.section import PenaltyKey, Section
+from fsip.methods.fit.trial_section import PenaltyKey, TrialSection
 
 _MOST_CHANGE = 3.0  # of a strength, in one update
 _GAUSSIAN = 1e4  # a corner that is never reached
@@ -40,10 +40,8 @@ _SHIFT = Expectation(0.01, 1e-4, 0.2, corner=1.5)  # of the typical time. One ba
 _CURVATURE = Expectation(0.1, 1e-4, 1.0, looseness=1.5)  # the change of slope from node to node
 _SLOPE = Expectation.fixed(1.0)  # against the ground's
 _NO_DIP = Expectation.fixed(0.003)
-# The change of log slowness from knot to knot. With its low corner, one step is no dearer than a long ramp.
-_VARIATION = Expectation(0.02, 1e-3, 0.2, corner=0.55, looseness=0.9)
-# Under the first layer, stronger changes would turn the rays aside, and leave many sections that fit alike.
-_DEEP_VARIATION = 0.055
+# The change of log slowness from knot to knot. Past its corner, one step is little dearer than a long ramp.
+_VARIATION = Expectation(0.06, 1e-3, 0.2, corner=2.0)
 # Beyond the geophones an interface runs on nearly straight. Left free, it would rise under the end shots and sink
 # under every geophone to match, which the picks cannot gainsay.
 _STIFFER_BEYOND = 10.0
@@ -61,7 +59,7 @@ class Penalty(NamedTuple):
 class Regularization:
     """With `dip_is_seen` false, interfaces are kept parallel to the ground."""
 
-    def __init__(self, parameters: Parameters, start: Section, *, dip_is_seen: bool) -> None:
+    def __init__(self, parameters: Parameters, start: TrialSection, *, dip_is_seen: bool) -> None:
         penalties = [each for each in _penalties(parameters, start, dip_is_seen) if len(each.terms[0][0])]
         counts = [len(each.terms[0][0]) for each in penalties]
         self.rows = rows_of([each.terms for each in penalties])
@@ -83,12 +81,6 @@ class Regularization:
         """Those that are learnt."""
         learnt = np.flatnonzero(self._weakest < self._strongest)
         return {self._keys[index]: float(self._strength[index]) for index in learnt}
-
-    @property
-    def is_restrained(self) -> bool:
-        """Whether the picks ask for more change along a deep layer than it is allowed."""
-        deep = (value for (kind, layer), value in self.strengths.items() if kind == "variation" and layer)
-        return any(np.isclose(value, _DEEP_VARIATION**-2) for value in deep)
 
     def misfit(self, values: Floats) -> Floats:
         return self._target - row_values(self.rows, values)
@@ -132,7 +124,7 @@ class Regularization:
         return float(decided.sum()), alone.log_determinant
 
 
-def _penalties(parameters: Parameters, start: Section, dip_is_seen: bool) -> list[Penalty]:
+def _penalties(parameters: Parameters, start: TrialSection, dip_is_seen: bool) -> list[Penalty]:
     data, values = parameters.data, parameters.pack(start)
     penalties = [
         Penalty(("held", 0), _HELD, [(parameters.held, 1.0)], values[parameters.held]),
@@ -143,15 +135,14 @@ def _penalties(parameters: Parameters, start: Section, dip_is_seen: bool) -> lis
     for layer in range(1, start.layers):
         penalties += _interface_penalties(parameters, start, layer, _SLOPE if dip_is_seen else _NO_DIP)
     for layer, knots in enumerate(parameters.knots):
-        variation = _VARIATION._replace(most=_DEEP_VARIATION) if layer and start.is_restrained else _VARIATION
         penalties += [
             Penalty(("slowness", layer), Expectation.fixed(np.sqrt(len(knots))), [(knots, 1.0)], values[knots].mean()),
-            Penalty(("variation", layer), variation, [(knots[:-1], -1.0), (knots[1:], 1.0)]),
+            Penalty(("variation", layer), _VARIATION, [(knots[:-1], -1.0), (knots[1:], 1.0)]),
         ]
     return penalties
 
 
-def _interface_penalties(parameters: Parameters, start: Section, layer: int, slope: Expectation) -> list[Penalty]:
+def _interface_penalties(parameters: Parameters, start: TrialSection, layer: int, slope: Expectation) -> list[Penalty]:
     """For the top of the layer of this index. Its bends count less a fitted share of the ground's own, since soil
     follows the ground and bedrock need not.
     """

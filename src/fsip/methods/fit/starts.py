@@ -9,12 +9,12 @@ from fsip.core.arrays import Floats
 from fsip.core.groups import group_index
 from fsip.core.model import Model
 from fsip.methods.fit.data import FitData
-from fsip.methods.fit.section import Section
+from fsip.methods.fit.trial_section import TrialSection
 
 _LEAST_CONTRAST = 1.15
 _MOST_CONTRAST = 8.0
 _BINS = 40
-_NODES_TO_A_DEEP_KNOT = 2
+_NODES_TO_A_DEEP_KNOT = 2  # every geophone has its own soil; deeper, rays average over more
 _PATCHY_TOP = 0.7  # of log slowness
 _STIFF_CURVATURE = 0.002
 _SHARP_CHANGE = 0.6  # of log slowness between two knots
@@ -24,7 +24,7 @@ _SPLIT_AT, _SLOWER_ABOVE, _FASTER_BELOW = 0.35, 0.1, 0.2
 _GRADIENT_KEPT = 0.5
 
 
-def flat_layers(data: FitData, layers: int) -> Section:
+def flat_layers(data: FitData, layers: int) -> TrialSection:
     """Layers parallel to the ground, from one broken line through all the picks against their distance."""
     order = np.argsort(data.distance, kind="stable")
     # Bins grow with distance: the few near picks are all that tell of the shallow layers.
@@ -41,7 +41,7 @@ def flat_layers(data: FitData, layers: int) -> Section:
     for index, intercept in enumerate(intercepts):
         delay = 2 * np.sqrt(slowness[: index + 1] ** 2 - slowness[index + 1] ** 2)
         thickness[index] = max((intercept - delay[:-1] @ thickness[:index]) / delay[-1], 0.05 * crossovers[index])
-    return with_gradients(data, Section.uniform(data, data.ceiling - np.cumsum(thickness)[:, None], slowness))
+    return with_gradients(data, TrialSection.uniform(data, data.ceiling - np.cumsum(thickness)[:, None], slowness))
 
 
 def _broken_line(distance: Floats, time: Floats, weight: Floats, layers: int) -> tuple[Floats, Floats]:
@@ -78,7 +78,7 @@ def _increasing_velocities(slowness: Floats, held: Mapping[int, float]) -> Float
     return rising
 
 
-def with_gradients(data: FitData, section: Section) -> Section:
+def with_gradients(data: FitData, section: TrialSection) -> TrialSection:
     """A layer with little or no gradient gets some, at about the same mean velocity.
 
     A head wave's time changes only with the square of a gradient, so an inversion could not leave 0.
@@ -91,7 +91,7 @@ def with_gradients(data: FitData, section: Section) -> Section:
     return replace(section, gradient=section.gradient + added * scale, log_slowness=slowness).constrained(data)
 
 
-def splits(data: FitData, section: Section) -> list[Section]:
+def splits(data: FitData, section: TrialSection) -> list[TrialSection]:
     """The section with one more layer, in each of the places where it could go."""
     tops = np.vstack([data.ceiling, section.tops])
     velocity = np.log(section.top_velocity(data)).mean(axis=1)
@@ -110,17 +110,17 @@ def splits(data: FitData, section: Section) -> list[Section]:
     return starts
 
 
-def deepened(data: FitData, section: Section) -> Section:
+def deepened(data: FitData, section: TrialSection) -> TrialSection:
     """With a new deepest layer, which changes no time."""
     last = np.vstack([data.ceiling, section.tops])[-1]
     depth = np.mean(data.ceiling - last) + data.longest / 15
     return section.split(data, section.layers - 1, np.minimum(data.ceiling - depth, last - depth / 4))
 
 
-def from_model(data: FitData, model: Model, lateral: bool) -> Section:
+def from_model(data: FitData, model: Model, lateral: bool) -> TrialSection:
     """The model's depths under this line's ground. Unless `lateral`, each layer takes its mean slowness."""
     tops = data.ground_at(data.node_x) - model.depth_at(data.node_x).T
-    section = Section.uniform(data, tops, np.mean(1000 / model.velocity_at(data.node_x), axis=0))
+    section = TrialSection.uniform(data, tops, np.mean(1000 / model.velocity_at(data.node_x), axis=0))
     gradient = np.array([layer.velocity_gradient / 1000 for layer in model.layers])
     section = replace(section, gradient=gradient).constrained(data)
     if not lateral:
@@ -130,9 +130,9 @@ def from_model(data: FitData, model: Model, lateral: bool) -> Section:
     return with_gradients(data, replace(section, log_slowness=tuple(values)).constrained(data))
 
 
-def with_lateral_knots(data: FitData, section: Section) -> Section:
+def with_lateral_knots(data: FitData, section: TrialSection) -> TrialSection:
     def knots(number: int) -> Floats:
-        every = 1 if number == 1 else _NODES_TO_A_DEEP_KNOT  # every geophone has its own soil; deeper, rays average over more
+        every = 1 if number == 1 else _NODES_TO_A_DEEP_KNOT
         count = max(2, round((len(data.node_x) - 1) / every) + 1)
         spread = data.node_x[np.linspace(0, len(data.node_x) - 1, count).round().astype(np.int64)]
         return data.node_x[:1] if number in data.velocities else spread
@@ -140,7 +140,7 @@ def with_lateral_knots(data: FitData, section: Section) -> Section:
     return section.with_knots(tuple(map(knots, range(1, section.layers + 1))))
 
 
-def with_local_top_layer(data: FitData, section: Section) -> Section | None:
+def with_local_top_layer(data: FitData, section: TrialSection) -> TrialSection | None:
     """Layer 1 at the velocity of the picks nearest each shot, and as thick as keeps its delay; None if that
     velocity changes little.
 
@@ -165,7 +165,7 @@ def with_local_top_layer(data: FitData, section: Section) -> Section | None:
     return _stiffened(section).constrained(data)
 
 
-def sharpened(data: FitData, section: Section) -> Section | None:
+def sharpened(data: FitData, section: TrialSection) -> TrialSection | None:
     """With a knot in the middle of each steep change of slowness; None if there is none left to sharpen."""
     knot_x = []
     for x, values in zip(section.knot_x, section.log_slowness, strict=True):
@@ -175,7 +175,7 @@ def sharpened(data: FitData, section: Section) -> Section | None:
     return _stiffened(section.with_knots(tuple(knot_x))) if is_sharper else None
 
 
-def _stiffened(section: Section) -> Section:
+def _stiffened(section: TrialSection) -> TrialSection:
     """So that the interfaces give up the relief with which they have mimicked a change of velocity."""
     stiff = {("curvature", layer): _STIFF_CURVATURE**-2 for layer in range(1, section.layers)}
     return replace(section, strengths={**section.strengths, **stiff})

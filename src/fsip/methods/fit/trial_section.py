@@ -13,7 +13,7 @@ PenaltyKey = tuple[str, int]  # its kind, and the index of its layer
 
 
 @dataclass(frozen=True, eq=False)
-class Section:
+class TrialSection:
     tops: Floats  # elevation: a row for each interface, a column for each node
     knot_x: tuple[Floats, ...]  # for each layer; a single knot makes it uniform
     log_slowness: tuple[Floats, ...]  # at the knots, of the layer's top
@@ -21,11 +21,10 @@ class Section:
     following: Floats  # for each interface, the share of the ground's bends that it repeats
     shift_ms: Floats | None  # for each shot
     strengths: Mapping[PenaltyKey, float] = field(default_factory=dict)  # of the regularization, as learnt so far
-    is_restrained: bool = True  # whether velocity under the first layer may change only mildly along the line
     seamless: tuple[int, ...] = ()  # the indices of layers whose velocity runs on from that above, with no jump
 
     @classmethod
-    def uniform(cls, data: FitData, tops: Floats, slowness: Floats) -> "Section":
+    def uniform(cls, data: FitData, tops: Floats, slowness: Floats) -> "TrialSection":
         count = len(slowness)
         section = cls(
             tops=tops,
@@ -63,7 +62,7 @@ class Section:
         depth = np.append(self.thickness(data).mean(axis=1) + 0.3 * data.spacing, data.longest / 5)
         return np.exp([-values.mean() for values in self.log_slowness]) / depth
 
-    def constrained(self, data: FitData) -> "Section":
+    def constrained(self, data: FitData) -> "TrialSection":
         """With the held values in place and no layer thinner than allowed."""
         tops = self.tops.copy()
         room = data.thinnest * np.arange(1, self.layers)[:, None]
@@ -81,17 +80,17 @@ class Section:
         is_free = [data.allows_gradients and number not in data.velocities for number in range(1, self.layers + 1)]
         return replace(self, tops=tops, log_slowness=slowness, gradient=self.gradient * is_free)
 
-    def with_knots(self, knot_x: tuple[Floats, ...]) -> "Section":
+    def with_knots(self, knot_x: tuple[Floats, ...]) -> "TrialSection":
         pairs = zip(knot_x, self.knot_x, self.log_slowness, strict=True)
         values = tuple(np.log(np.interp(new, old, np.exp(slowness))) for new, old, slowness in pairs)
         return replace(self, knot_x=knot_x, log_slowness=values)
 
-    def split(self, data: FitData, layer: int, top: Floats) -> "Section":
+    def split(self, data: FitData, layer: int, top: Floats) -> "TrialSection":
         """With a new interface inside the layer of this index, and all but the same velocities."""
         above = np.vstack([data.ceiling, self.tops])[layer]
         x, old = self.knot_x[layer], self.log_slowness[layer]
         lower = -np.log(np.exp(-old) + self.gradient[layer] * np.interp(x, data.node_x, above - top).mean())
-        return Section(
+        return TrialSection(
             tops=np.insert(self.tops, layer, top, axis=0),
             knot_x=(*self.knot_x[: layer + 1], *self.knot_x[layer:]),
             log_slowness=(*self.log_slowness[: layer + 1], lower, *self.log_slowness[layer + 1 :]),
