@@ -114,14 +114,15 @@ def fit(
     ground = ground_of(survey)
     data, tell = fit_data(survey, ground, options), progress or (lambda _: None)
     if start is None:
-        best, tried = choose_layers(data, layers, lateral, tell)
+        best, tried, beaten = choose_layers(data, layers, lateral, tell)
         best = better_from_fsip1(survey, best, layers, lateral) or best
     else:
         tell("from the starting model")
-        best, tried = Inversion(data, from_model(data, polyline_model(start), lateral)).run(2 * MOST_STEPS), []
+        best = Inversion(data, from_model(data, polyline_model(start), lateral)).run(2 * MOST_STEPS)
+        tried, beaten = [], []
     simplest = without_unsupported_gradients(without_unsupported_jumps(best))
     tried = list(dict.fromkeys([*tried, best, simplest]))
-    return fit_result(survey, ground, simplest, tried, wanted, chose_layers=layers is None)
+    return fit_result(survey, ground, simplest, tried, beaten, wanted, chose_layers=layers is None)
 
 
 def _layers_of(start: Model, layers: int | None) -> int:

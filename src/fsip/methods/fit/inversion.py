@@ -19,7 +19,9 @@ from fsip.methods.fit.steps import Damping, Stepper
 from fsip.methods.fit.trial_section import TrialSection
 
 TRUSTED_SIGMAS = 4.0
-_SETTLED = 0.002  # of the picks' cost: a step that gains less is a calm one
+# A step that gains less than this share of the picks' cost is a calm one. By the residuals' correlation, since
+# small gains mean something only where the section explains the picks.
+_SETTLED = ([0.0, 0.15], [0.0004, 0.002])
 _FIRST_DAMPING, _LEAST_DAMPING = 10.0, 2.0
 _AFTER_FAILURE = 8.0  # the damping's factor
 _BY_SUCCESS = ([0.1, 0.7], [2.0, 0.4])  # and its factor, by the share of the promised gain that came
@@ -136,11 +138,12 @@ class Inversion:
         Depth, velocity and gradient trade off along a curved valley, which a long step leaves. So a step that fails
         is first followed by a second, and the two are judged together.
         """
-        here, worth_a_step = self._here, _SETTLED * len(self.data)
+        here, correlation = self._here, self.correlation
+        worth_a_step = float(np.interp(correlation, *_SETTLED)) * len(self.data)
         noise = _COST_NOISE * len(self.data)
         cost, equations = self._cost(here), self._equations(here)
         for _ in range(_TRIES):
-            damping = Damping(self._damping, self.correlation)
+            damping = Damping(self._damping, correlation)
             step = self._stepper.step(equations, here.values, here.margins, damping)
             promised = float(step @ equations.right)
             if abs(promised) < worth_a_step / 2:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from operator import methodcaller
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +16,8 @@ from fsip.methods.threads import in_threads
 
 MOST_STEPS = 10
 _MOST_CHOSEN_LAYERS = 5
-_WORTH_A_LAYER = 0.01  # the fall in the prediction error, and in the misfit
-_FOR_CORRELATION = 0.06  # more, by the residuals' correlation: errors that run together mimic a layer
+_WORTH_A_LAYER = 0.015  # the fall in the prediction error, and in the misfit
+_FOR_CORRELATION = 0.04  # more, by the residuals' correlation: errors that run together mimic a layer
 _SIGNIFICANT = 10.0  # the fall in Akaike's criterion, which asks more of few picks
 _ROUNDS = ((3, 2), (2, 1))  # steps that each start is given, and how many go on
 _HEAD_START = 2
@@ -45,11 +46,15 @@ class Gain(NamedTuple):
         return cls(simpler.surprise(scale) - richer.surprise(scale), fall, closer)
 
 
-def choose_layers(
-    data: FitData, layers: int | None, lateral: bool, progress: Progress
-) -> tuple[Inversion, list[Inversion]]:
-    """The chosen fit, and the best that was found for each number of layers on the way."""
+class Choice(NamedTuple):
+    best: Inversion
+    tried: list[Inversion]  # the best that was found for each number of layers on the way
+    beaten: list[Inversion]  # the starts that lost their races
+
+
+def choose_layers(data: FitData, layers: int | None, lateral: bool, progress: Progress) -> Choice:
     progress("1 layer")
+    beaten: list[Inversion] = []
     single = flat_layers(data, 1)
     tried = [Inversion(data, with_lateral_knots(data, single) if lateral else single).run(_SINGLE_LAYER_STEPS)]
     for count in range(2, (layers or max(_MOST_CHOSEN_LAYERS, data.fewest_layers)) + 1):
@@ -58,18 +63,19 @@ def choose_layers(
         # A layer that brings a held value with it is no more freedom, and is not ours to refuse.
         is_free = count > data.fewest_layers
         may_refuse = is_free and layers is None
-        fit = _race(data, _starts(data, count, lateral, fewer.section))
+        fit, *losers = _race(data, _starts(data, count, lateral, fewer.section))
+        beaten += losers
         if not (may_refuse and count > 2 and Gain.of(fit, fewer).misfit < _HOPELESS * _worth_a_layer(fit)):
             fit = settled(fit)
         if count == 2 and Gain.of(fit, fewer).prediction < _PLAINLY_BETTER:
             fewer.run(MOST_STEPS)
         if may_refuse and not earns_its_layer(fit, fewer):
-            return fewer, [*tried, fit]
+            return Choice(fewer, [*tried, fit], beaten)
         if is_free and fit.misfit(fewer.scale) > fewer.misfit(fewer.scale):
             again = Inversion(data, deepened(data, fewer.section)).run(MOST_STEPS)
             fit = min(fit, again, key=lambda each: each.misfit(fewer.scale))
         tried.append(fit)
-    return tried[-1].run(MOST_STEPS * (len(tried) == 1)), tried
+    return Choice(tried[-1].run(MOST_STEPS * (len(tried) == 1)), tried, beaten)
 
 
 def settled(fit: Inversion) -> Inversion:
@@ -108,10 +114,13 @@ def _starts(data: FitData, count: int, lateral: bool, fewer: TrialSection) -> li
     return [with_lateral_knots(data, near), *starts]
 
 
-def _race(data: FitData, starts: list[TrialSection]) -> Inversion:
+def _race(data: FitData, starts: list[TrialSection]) -> list[Inversion]:
+    """The winner first."""
     trials = in_threads([partial(Inversion, data, start) for start in starts])
+    running = len(trials)
     for steps, kept in _ROUNDS:
-        if len(trials) > kept:
-            scale = min(trial.scale for trial in in_threads([partial(trial.run, steps) for trial in trials]))
-            trials = [trials[index] for index in np.argsort([each.prediction_error(scale) for each in trials])[:kept]]
-    return trials[0]
+        if running > kept:
+            scale = min(trial.scale for trial in in_threads([partial(each.run, steps) for each in trials[:running]]))
+            trials[:running] = sorted(trials[:running], key=methodcaller("prediction_error", scale))
+            running = kept
+    return trials

@@ -20,6 +20,8 @@ _SEAM_SIGMA = 0.08  # of log velocity, across an interface that is to have no ju
 _LEAST_CONTRAST = 0.05  # of log velocity, from the top of a layer to the top of the next
 _THIN = 0.05  # of the spacing
 _SLIGHT_GRADIENT = 0.01  # of the gradient's scale
+# Soil all but always compacts. Picks hardly show that, and would often leave it no gradient and the rock too shallow.
+_USUAL_SOIL_GRADIENT = 0.35
 _SMALL = 0.3  # of the spacing, or of the gradient's scale: steps below this size are damped alike
 
 
@@ -67,7 +69,8 @@ class Limits:
         self._constant[: tops[:1].size] = data.ceiling[: tops[:1].size]
         spacing, gradient_scale = np.full(tops.size, data.spacing), start.gradient_scale(data)[is_graded]
         self.small = _SMALL * np.concatenate([spacing, gradient_scale])
-        self._floor = np.concatenate([_THIN * spacing, _SLIGHT_GRADIENT * gradient_scale])
+        least_gradient = np.where(np.flatnonzero(is_graded) == 0, _USUAL_SOIL_GRADIENT, _SLIGHT_GRADIENT)
+        self._floor = np.concatenate([_THIN * spacing, least_gradient * gradient_scale])
 
         is_free = np.array([number not in data.velocities for number in range(1, start.layers + 1)])
         layer = np.repeat(np.arange(start.layers - 1), len(data.node_x))

@@ -24,10 +24,17 @@ _BESIDE_A_RAY = 0.1  # of its depth: a wave feels at least this much of the grou
 
 
 def fit_result(
-    survey: Survey, ground: Ground, best: Inversion, tried: Sequence[Inversion], contours: Floats, *, chose_layers: bool
+    survey: Survey,
+    ground: Ground,
+    best: Inversion,
+    tried: Sequence[Inversion],
+    beaten: Sequence[Inversion],
+    contours: Floats,
+    *,
+    chose_layers: bool,
 ) -> Result:
     data, section = best.data, best.section
-    model, covariance, others = section.model(data), Covariance(best), alternatives(best, tried)
+    model, covariance, others = section.model(data), Covariance(best), alternatives(best, [*tried, *beaten])
     arrivals = trace(model, ground.sensors, paths=True)
     shift = np.zeros(len(data.shot_x)) if section.shift_ms is None else section.shift_ms
     layer, error_ms = np.full(len(survey), UNUSED), np.full(len(survey), np.nan)

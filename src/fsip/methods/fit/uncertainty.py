@@ -77,9 +77,13 @@ def alternatives(best: Inversion, others: Sequence[Inversion]) -> list[Alternati
 
 
 def widened(sigma: Floats, value: Floats, others: Sequence[Alternative], measure: Callable[[Model], Floats]) -> Floats:
-    """With the weighted scatter of the other sections about `value`. Where one has no such value, it has no say."""
-    scatter = sum(other.weight * np.nan_to_num(measure(other.model) - value) ** 2 for other in others)
-    return np.sqrt(sigma**2 + scatter / (1 + sum(other.weight for other in others)))
+    """With the scatter between `value` and the most telling of the other sections; a mean would let those that are
+    all but the same drown it. Where one has no such value, it has no say.
+    """
+    scatter = np.zeros_like(sigma)
+    for other in others:
+        scatter = np.fmax(scatter, other.weight / (1 + other.weight) * (measure(other.model) - value) ** 2)
+    return np.sqrt(sigma**2 + scatter)
 
 
 def _between(index: Ints, known_x: Floats, x: Floats, factor: Floats | float) -> list[Term]:
