@@ -16,6 +16,7 @@ from fsip.methods.fit.uncertainty import Covariance
 # strictly. Beside those that stay, only the very weak are tested.
 _PLAIN, _WEAK = 4.5, 0.8  # in standard errors
 _SPARED_FOR_ALL, _SPARED = 8.0, 2.0  # what taking them out may add to Akaike's criterion
+_IF_LATERAL = 0.4  # ground that changes along the line is less likely to be uniform with depth
 _STEPS = 8
 _DEPTH_OF_RAYS = 0.3  # of a layer's thickness
 
@@ -25,7 +26,8 @@ def without_unsupported_gradients(fit: Inversion) -> Inversion:
     if not gradient.any():
         return fit
     significance = gradient / Covariance(fit).gradient_sigma()
-    trials = [(gradient > 0, _SPARED_FOR_ALL)] if significance.max() < _PLAIN else []
+    spared_for_all = _SPARED_FOR_ALL * (_IF_LATERAL if fit.section.is_lateral else 1.0)
+    trials = [(gradient > 0, spared_for_all)] if significance.max() < _PLAIN else []
     weak = (gradient > 0) & (significance < _WEAK)
     if weak.any() and not (trials and (weak == trials[0][0]).all()):
         trials.append((weak, _SPARED))

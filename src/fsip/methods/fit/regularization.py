@@ -41,7 +41,7 @@ _CURVATURE = Expectation(0.1, 1e-4, 1.0, looseness=1.5)  # the change of slope f
 _SLOPE = Expectation.fixed(1.0)  # against the ground's
 _NO_DIP = Expectation.fixed(0.003)
 # The change of log slowness from knot to knot. Past its corner, one step is little dearer than a long ramp.
-_VARIATION = Expectation(0.06, 1e-3, 0.2, corner=2.0)
+_VARIATION = Expectation(0.06, 1e-3, 0.4, corner=2.0)
 # Beyond the geophones an interface runs on nearly straight. Left free, it would rise under the end shots and sink
 # under every geophone to match, which the picks cannot gainsay.
 _STIFFER_BEYOND = 10.0

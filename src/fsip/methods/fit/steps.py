@@ -19,7 +19,7 @@ _UNEXPLAINED = 0.2  # the residuals' correlation at which the restraint is full
 _SLOPE_STEP, _VARIATION_STEP = 0.07, 0.07
 _LEAST_ROUGHNESS_DAMPING = 0.2
 # And where velocity and depth can trade off along the line, it must pay for its length, or the section would drift.
-_PRICE = 200.0  # the gain in cost that is asked for doubling a depth or a velocity
+_PRICE = 150.0  # the gain in cost that is asked for doubling a depth or a velocity
 _SHORTEST = 0.02
 _RESOLVES = 2
 _BROKEN = -0.5  # standard deviations
