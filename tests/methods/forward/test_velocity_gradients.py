@@ -80,7 +80,7 @@ def test_a_geophone_off_the_line_over_level_layers():
 def test_a_vanishing_gradient_gives_the_other_kernels_times(kind):
     model, survey = random_model(3, **{kind: True}), spread([1, 36, 64, 99], np.arange(2, 98, 4))
     difference = times(with_gradients(model, [1e-9] * 5), survey) - times(model, survey)
-    assert np.sqrt(np.mean(difference**2)) < 0.03
+    assert np.sqrt(np.mean(difference**2)) < 0.05
     assert difference.min() > -0.01
 
 

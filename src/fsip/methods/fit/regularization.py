@@ -37,7 +37,7 @@ _HELD = Expectation.fixed(1e-7)
 _FOLLOWING = Expectation.fixed(0.5)
 _GRADIENT = Expectation.fixed(1.5)  # of its scale
 _SHIFT = Expectation(0.01, 1e-4, 0.2, corner=1.5)  # of the typical time. One bad trigger need not loosen the rest
-_CURVATURE = Expectation(0.1, 1e-4, 1.0, looseness=1.5)  # the change of slope from node to node
+_CURVATURE = Expectation(0.1, 1e-4, 1.0, corner=2.0, looseness=1.5)  # the change of slope from node to node
 _SLOPE = Expectation.fixed(1.0)  # against the ground's
 _NO_DIP = Expectation.fixed(0.003)
 # The change of log slowness from knot to knot. Past its corner, one step is little dearer than a long ramp.

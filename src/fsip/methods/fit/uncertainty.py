@@ -26,7 +26,7 @@ class Covariance:
 
     def __init__(self, fit: Inversion) -> None:
         data, self.section = fit.data, fit.section
-        small = _SMALL_GRADIENT * self.section.gradient_scale(data)
+        self._small = small = _SMALL_GRADIENT * self.section.gradient_scale(data)
         freed = replace(self.section, gradient=np.maximum(self.section.gradient, small)).constrained(data)
         self.parameters = parameters = Parameters(data, freed)
         values = parameters.pack(freed)
@@ -49,8 +49,10 @@ class Covariance:
         sigma = np.sqrt(np.maximum(equations.solve().variances(asked), 0))
         return np.split(sigma, np.cumsum([len(terms[0][0]) for terms in blocks[:-1]]))
 
-    def gradient_sigma(self) -> Floats:
-        return np.maximum(self.sigmas([[(self.parameters.gradient, 1.0)]])[0], 1e-30)
+    def gradient_significance(self) -> Floats:
+        """In standard errors. One that is smaller than where it was linearized is felt the less for it."""
+        gradient, sigma = self.section.gradient, self.sigmas([[(self.parameters.gradient, 1.0)]])[0]
+        return gradient / np.maximum(sigma, 1e-30) * np.minimum(gradient / self._small, 1)
 
     def top_terms(self, layer: int, x: Floats, factor: Floats | float = 1.0) -> list[Term]:
         """For `factor` times the elevation of the top of the layer of this index."""
