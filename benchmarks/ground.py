@@ -1,6 +1,6 @@
 """The fit, blind, on known ground: the error in depth beside pyGIMLi's, and how often the error bars hold the truth.
 
-The fit's settings were tuned on seeds 0 to 7, so these are others. Each method is given the picks alone; the fit is
+The fit's settings were tuned on seeds 0 to 39, so these are others. Each method is given the picks alone; the fit is
 asked for lateral changes on the three kinds that have them. Give a number of seeds to run more or fewer.
 """
 
@@ -19,7 +19,7 @@ from synthetic.fine_graph import Floats
 from synthetic.grounds import JUDGED_X, KINDS, NOISE_MS, contour_depth, picks_on
 
 FIRST_SEED = 100
-SEEDS = 6
+SEEDS = 10
 TOMOGRAPHY_SEEDS = 2
 TARGETS = {"soil": 4, "weathered": 4, "valley": 5, "sharp": 4, "fault": 5, "saprolite": 7}  # per cent
 # pyGIMLi's defaults, and a finer mesh with weaker smoothing. Each line is credited with the better of the two.
@@ -67,10 +67,19 @@ def main(seeds: int) -> bool:
                 fields = (tomography(survey, settings) for settings in TOMOGRAPHY_SETTINGS)
                 theirs.append(min(depth_error(contour_depth(field, ground.contour), true) for field in fields))
         sigmas += covered
-        rows.append([kind, np.mean(ours), max(ours), 100 * np.mean(covered), np.mean(plain), np.mean(theirs)])
+        rows.append(
+            [
+                kind,
+                np.mean(ours),
+                max(ours),
+                100 * np.mean(covered),
+                *map(np.mean, (ours[:TOMOGRAPHY_SEEDS], plain, theirs)),
+            ]
+        )
         if kind in TARGETS:
             held.append(report(f"{kind}, mean depth error, %", float(np.mean(ours)), at_most=TARGETS[kind]))
-    headers = ["depth error, %", "fit,\nmean", "fit,\nworst", "within\n2 sigma", "no gradients\nor shifts", "pyGIMLi"]
+    headers = ["depth error, %", "fit,\nmean", "fit,\nworst", "within\n2 sigma"]
+    headers += [f"first {TOMOGRAPHY_SEEDS} seeds,\n{name}" for name in ("fit", "no gradients or shifts", "pyGIMLi")]
     print(tabulate(rows, headers, floatfmt=".1f"))
     held.append(report("true depths within two sigma, %", 100 * float(np.mean(sigmas)), at_least=85))
     held.append(report("sigma, % of depth", 100 * float(np.nanmedian(sizes)), at_most=8))

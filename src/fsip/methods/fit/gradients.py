@@ -15,7 +15,7 @@ from fsip.methods.fit.uncertainty import Covariance
 # Ground tends to be graded throughout or not at all. So all are tested together first, and strictly unless one is
 # plain. Beside those that stay, only the very weak are tested.
 _PLAIN, _WEAK = 4.1, 0.8  # in standard errors
-_SPARED_IF_PLAIN, _SPARED_IF_WEAK, _SPARED = 1.0, 2.0, 8.0  # what taking them out may add to Akaike's criterion
+_SPARED_IF_PLAIN, _SPARED_IF_WEAK, _SPARED = 4.0, 2.0, 8.0  # what taking them out may add to Akaike's criterion
 _IF_LATERAL = 0.4  # ground that changes along the line is less likely to be uniform with depth
 _STEPS = 8
 _DEPTH_OF_RAYS = 0.3  # of a layer's thickness

@@ -28,7 +28,7 @@ _BY_SUCCESS = ([0.1, 0.7], [2.0, 0.4])  # and its factor, by the share of the pr
 _TRIES = 2
 _COST_NOISE = 0.01  # of the picks' cost. To insist on a gain would stall wherever the quick search flatters the section
 _MOST_CORRELATION = 0.8
-_BLEND = 1.0  # of the picks' error: branches this close share a pick's derivatives
+_BLEND = 0.8  # of the picks' error: branches this close share a pick's derivatives
 _NINE_IN_TEN = 1.645  # standard deviations
 
 

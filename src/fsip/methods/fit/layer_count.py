@@ -17,8 +17,9 @@ from fsip.methods.threads import in_threads
 MOST_STEPS = 10
 _MOST_CHOSEN_LAYERS = 5
 _WORTH_A_LAYER = 0.015  # the fall in the prediction error, and in the misfit
-_FOR_CORRELATION = 0.04  # more, by the residuals' correlation: errors that run together mimic a layer
+_FOR_CORRELATION = 0.095  # more, by the residuals' correlation: errors that run together mimic a layer
 _SIGNIFICANT = 10.0  # the fall in Akaike's criterion, which asks more of few picks
+_IMPLAUSIBLE = 20.0  # the rise in the surprise, as from a sliver that is shaped to the noise
 _ROUNDS = ((3, 2), (2, 1))  # steps that each start is given, and how many go on
 _HEAD_START = 2
 _MOST_FLAT_LATERAL_LAYERS = 3
@@ -93,7 +94,8 @@ def settled(fit: Inversion) -> Inversion:
 def earns_its_layer(richer: Inversion, simpler: Inversion) -> bool:
     """Every layer under the first must also have first arrivals of its own."""
     gain, seen = Gain.of(richer, simpler), np.bincount(richer.response.layer, minlength=richer.section.layers + 1)
-    return bool(min(gain.prediction, gain.misfit) > _worth_a_layer(richer) and seen[2:].all())
+    is_closer = min(gain.prediction, gain.misfit) > _worth_a_layer(richer)
+    return bool(is_closer and gain.surprise > -_IMPLAUSIBLE and seen[2:].all())
 
 
 def _worth_a_layer(fit: Inversion) -> float:

@@ -37,7 +37,8 @@ _HELD = Expectation.fixed(1e-7)
 _FOLLOWING = Expectation.fixed(0.5)
 _GRADIENT = Expectation.fixed(1.5)  # of its scale
 _SHIFT = Expectation(0.01, 1e-4, 0.2, corner=1.5)  # of the typical time. One bad trigger need not loosen the rest
-_CURVATURE = Expectation(0.1, 1e-4, 1.0, corner=2.0, looseness=1.5)  # the change of slope from node to node
+_LONE_SHIFT = _SHIFT._replace(looseness=0.5)  # with no other shot to check it, it trades against the top velocity
+_CURVATURE = Expectation(0.1, 1e-4, 1.0, corner=2.0, looseness=1.7)  # the change of slope from node to node
 _SLOPE = Expectation.fixed(1.0)  # against the ground's
 _NO_DIP = Expectation.fixed(0.003)
 # The change of log slowness from knot to knot. Past its corner, one step is little dearer than a long ramp.
@@ -130,7 +131,9 @@ def _penalties(parameters: Parameters, start: TrialSection, dip_is_seen: bool) -
         Penalty(("held", 0), _HELD, [(parameters.held, 1.0)], values[parameters.held]),
         Penalty(("following", 0), _FOLLOWING, [(parameters.following, 1.0)], 0.5),
         Penalty(("gradient", 0), _GRADIENT, [(parameters.gradient, 1 / start.gradient_scale(data))]),
-        Penalty(("shift", 0), _SHIFT, [(parameters.shift, 1 / data.typical_ms)]),
+        Penalty(
+            ("shift", 0), _SHIFT if len(data.shot_x) > 1 else _LONE_SHIFT, [(parameters.shift, 1 / data.typical_ms)]
+        ),
     ]
     for layer in range(1, start.layers):
         penalties += _interface_penalties(parameters, start, layer, _SLOPE if dip_is_seen else _NO_DIP)

@@ -16,10 +16,10 @@ _MOST_SLOWNESS_STEP = 0.5  # of its logarithm
 # lead to another. So a step is restrained in two ways, as far as the residuals run together.
 _UNEXPLAINED = 0.2  # the residuals' correlation at which the restraint is full
 # Its roughness is damped, since rays focus on a new bump and make it grow.
-_SLOPE_STEP, _VARIATION_STEP = 0.07, 0.07
+_SLOPE_STEP, _VARIATION_STEP = 0.07, 0.1
 _LEAST_ROUGHNESS_DAMPING = 0.2
 # And where velocity and depth can trade off along the line, it must pay for its length, or the section would drift.
-_PRICE = 150.0  # the gain in cost that is asked for doubling a depth or a velocity
+_PRICE = 200.0  # the gain in cost that is asked for doubling a depth or a velocity
 _SHORTEST = 0.02
 _RESOLVES = 2
 _BROKEN = -0.5  # standard deviations
