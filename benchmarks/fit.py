@@ -38,7 +38,8 @@ def roll_along(geophones: int) -> fsip.Survey:
     x = 3.0 * np.arange(geophones)
     soil = fsip.Layer(np.column_stack([x, 2 * np.sin(x / 40)]), 400, velocity_gradient=50)
     rock = fsip.Layer(np.column_stack([x, 2 * np.sin(x / 17) - 9]), 2800, velocity_gradient=30)
-    return fsip.synthetic_picks(fsip.Model([soil, rock]), x[::4] + 1.5, x, max_offset=72, noise_ms=0.5, seed=0)
+    model = fsip.Model([soil, rock])
+    return fsip.synthetic_picks(model, shots=x[::4] + 1.5, geophones=x, max_offset=72, noise_ms=0.5)
 
 
 def growth() -> bool:
@@ -69,7 +70,9 @@ def unsteadiness(survey: fsip.Survey) -> float:
 
 
 def left_out_misfit(survey: fsip.Survey, method: Callable[[fsip.Survey], fsip.Result]) -> float:
-    """Each inner shot is predicted by a section that never saw it. The end shots stay, or it would be extrapolation."""
+    """Each inner shot is predicted by a section that never saw it, with no shift. The end shots stay, or it would be
+    extrapolation.
+    """
     shots, residuals = np.unique(survey.shot_x), []
     for fold in range(1, min(FOLDS, len(shots) - 2) + 1):
         out = np.isin(survey.shot_x, shots[fold:-1:FOLDS])

@@ -50,6 +50,22 @@ def test_a_late_trigger_is_found_and_warned_of_and_leaves_the_section_alone():
     assert any("time shift" in each and "x = 25.5 (+" in each for each in result.warnings)
 
 
+def test_a_shift_that_all_shots_share_is_named_once():
+    result = fsip.fit(soil_on_rock(0.2, -2.0))
+    np.testing.assert_allclose(result.stations.depth, 8, rtol=0.05)
+    (warning,) = (each for each in result.warnings if "shift" in each)
+    assert "share a time shift of -2." in warning or "share a time shift of -1.9" in warning
+
+
+def test_thin_slow_soil_is_not_taken_for_a_delay_at_every_shot():
+    survey = soil_on_rock()
+    offset, noise = np.abs(survey.x - survey.shot_x), np.random.default_rng(0).normal(0, 1, len(survey))
+    result = fsip.fit(survey.replace(time_ms=level_layers([250, 800, 3000], [0.7, 8], offset) + noise))
+    assert result.stations.depth.shape[1] == 2
+    assert abs(result.shots["shift_ms"].mean()) < 0.7
+    assert result.stations.depth[:, 1].mean() == pytest.approx(8, rel=0.05)
+
+
 def test_contours_in_a_layer_in_a_jump_and_out_of_reach():
     result = fsip.fit(soil_on_rock(noise=0.1), contours=[300, 640, 2000, 7000])
     depth, sigma = (result.stations.extras[key] for key in ("contour_depth", "contour_depth_sigma"))

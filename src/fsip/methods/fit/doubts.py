@@ -35,6 +35,7 @@ def doubts(
     unit: str,
 ) -> Iterator[str]:
     yield from _outliers(picks)
+    yield from _common_delay(fit)
     yield from _large_shifts(fit, shots)
     yield from _velocities(fit, stations, picks, unit)
     yield from _contours(stations, contours, unit)
@@ -58,8 +59,14 @@ def _outliers(picks: Picks) -> Iterator[str]:
         )
 
 
+def _common_delay(fit: Inversion) -> Iterator[str]:
+    if abs(delay := fit.common_delay_ms) > _NOTABLE_SHIFT * fit.data.typical_ms:
+        cause = "a delay in the recorder, or slow soil too thin to be seen" if delay > 0 else "a late trigger"
+        yield f"the shots share a time shift of {delay:+.1f} ms, which the fit allows for; the cause may be {cause}"
+
+
 def _large_shifts(fit: Inversion, shots: Mapping[str, Floats]) -> Iterator[str]:
-    size = np.abs(shots["shift_ms"])
+    size = np.abs(shots["shift_ms"] - fit.common_delay_ms)
     least = max(_LARGE_SHIFT * fit.scale * fit.data.typical_error, _NOTABLE_SHIFT * fit.data.typical_ms)
     large = [
         row for row in np.argsort(-size, kind="stable") if size[row] > max(least, 2 * shots["shift_sigma_ms"][row])

@@ -29,6 +29,7 @@ _TRIES = 2
 _COST_NOISE = 0.01  # of the picks' cost. To insist on a gain would stall wherever the quick search flatters the section
 _MOST_CORRELATION = 0.8
 _BLEND = 0.8  # of the picks' error: branches this close share a pick's derivatives
+_STANDS_OUT = 4.0  # standard errors
 _NINE_IN_TEN = 1.645  # standard deviations
 
 
@@ -96,6 +97,13 @@ class Inversion:
     def redundancy(self) -> float:
         """How many picks say as much as one whose error is its own."""
         return (1 + self.correlation) / (1 - self.correlation)
+
+    @property
+    def common_delay_ms(self) -> float:
+        """The shots' mean shift, or 0 unless it stands out from their scatter and from the picks' error."""
+        shift = self._here.values[self.parameters.shift[np.unique(self.data.shot)]]
+        noise = max(_STANDS_OUT * shift.std() / np.sqrt(len(shift)), self.scale * self.data.typical_error / 2)
+        return float(shift.mean()) if len(shift) > 2 and abs(shift.mean()) > noise else 0.0
 
     def misfit(self, scale: float) -> float:
         """The RMS residual, in which `scale` says what is an outlier; never far below the least error allowed."""

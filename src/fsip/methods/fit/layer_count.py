@@ -66,7 +66,7 @@ def choose_layers(data: FitData, layers: int | None, lateral: bool, progress: Pr
         may_refuse = is_free and layers is None
         fit, *losers = _race(data, _starts(data, count, lateral, fewer.section))
         beaten += losers
-        if not (may_refuse and count > 2 and Gain.of(fit, fewer).misfit < _HOPELESS * _worth_a_layer(fit)):
+        if not (may_refuse and count > 2 and Gain.of(fit, fewer).misfit < _HOPELESS * _worth_a_layer(fit, fewer)):
             fit = settled(fit)
         if count == 2 and Gain.of(fit, fewer).prediction < _PLAINLY_BETTER:
             fewer.run(MOST_STEPS)
@@ -94,12 +94,15 @@ def settled(fit: Inversion) -> Inversion:
 def earns_its_layer(richer: Inversion, simpler: Inversion) -> bool:
     """Every layer under the first must also have first arrivals of its own."""
     gain, seen = Gain.of(richer, simpler), np.bincount(richer.response.layer, minlength=richer.section.layers + 1)
-    is_closer = min(gain.prediction, gain.misfit) > _worth_a_layer(richer)
+    is_closer = min(gain.prediction, gain.misfit) > _worth_a_layer(richer, simpler)
     return bool(is_closer and gain.surprise > -_IMPLAUSIBLE and seen[2:].all())
 
 
-def _worth_a_layer(fit: Inversion) -> float:
-    return max(_WORTH_A_LAYER + _FOR_CORRELATION * fit.correlation, _SIGNIFICANT / (2 * len(fit.data)))
+def _worth_a_layer(richer: Inversion, simpler: Inversion) -> float:
+    """Slow soil is likelier than a late trigger at every shot, so a layer that explains such a delay need not gain."""
+    if simpler.common_delay_ms > 2 * abs(richer.common_delay_ms):
+        return 0.0
+    return max(_WORTH_A_LAYER + _FOR_CORRELATION * richer.correlation, _SIGNIFICANT / (2 * len(richer.data)))
 
 
 def _starts(data: FitData, count: int, lateral: bool, fewer: TrialSection) -> list[TrialSection]:
