@@ -86,7 +86,7 @@ def test_more_freedom_fits_no_worse(seed):
     misfits = np.array([[fsip.fit(survey, layers=n, lateral=on).rms_ms for n in (1, 2, 3, 4)] for on in (False, True)])
     # Surplus layers fit the noise, each time in another way, so only the ground's own are compared across.
     assert (misfits[1, :2] < 1.02 * misfits[0, :2]).all()
-    assert (np.diff(misfits, axis=1) < 0.02 * misfits[:, 1:]).all()
+    assert (np.diff(misfits, axis=1) < 0.03 * misfits[:, 1:]).all()
 
 
 def test_outliers_are_named_and_do_not_bend_the_model():

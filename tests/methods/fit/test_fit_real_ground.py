@@ -59,7 +59,8 @@ def test_a_shift_that_all_shots_share_is_named_once():
 
 def test_thin_slow_soil_is_not_taken_for_a_delay_at_every_shot():
     survey = soil_on_rock()
-    offset, noise = np.abs(survey.x - survey.shot_x), np.random.default_rng(0).normal(0, 1, len(survey))
+    offset, white = np.abs(survey.x - survey.shot_x), np.random.default_rng(1).normal(0, 0.67, len(survey))
+    noise = np.convolve(white, np.ones(5), "same")  # errors that run together make a layer harder to earn
     result = fsip.fit(survey.replace(time_ms=level_layers([250, 800, 3000], [0.7, 8], offset) + noise))
     assert result.stations.depth.shape[1] == 2
     assert abs(result.shots["shift_ms"].mean()) < 0.7

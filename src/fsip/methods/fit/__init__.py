@@ -120,7 +120,7 @@ def fit(
         tell("from the starting model")
         best = Inversion(data, from_model(data, polyline_model(start), lateral)).run(2 * MOST_STEPS)
         tried, beaten = [], []
-    simplest = without_unsupported_gradients(without_unsupported_jumps(best))
+    simplest = without_unsupported_gradients(without_unsupported_jumps(best.finish())).finish()
     tried = list(dict.fromkeys([*tried, best, simplest]))
     return fit_result(survey, ground, simplest, tried, beaten, wanted, chose_layers=layers is None)
 

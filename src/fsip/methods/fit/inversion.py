@@ -22,6 +22,7 @@ TRUSTED_SIGMAS = 4.0
 # A step that gains less than this share of the picks' cost is a calm one. By the residuals' correlation, since
 # small gains mean something only where the section explains the picks.
 _SETTLED = ([0.0, 0.15], [0.0004, 0.002])
+_FAST, _MOST_FINISHING_STEPS = 0.03, 30
 _FIRST_DAMPING, _LEAST_DAMPING = 10.0, 2.0
 _AFTER_FAILURE = 8.0  # the damping's factor
 _BY_SUCCESS = ([0.1, 0.7], [2.0, 0.4])  # and its factor, by the share of the promised gain that came
@@ -65,7 +66,7 @@ class Inversion:
         self.freedom = 0.0  # the effective number of parameters
         self._complexity = 0.0  # what the section's freedom and roughness add to the surprise
         self._damping = _FIRST_DAMPING
-        self._calm_steps = 0
+        self._calm_steps, self._last_gain = 0, 0.0
         self._kept: tuple[_Point, NormalEquations] | None = None
 
     @property
@@ -126,6 +127,15 @@ class Inversion:
             self._learn()
         return self
 
+    def finish(self) -> "Inversion":
+        """Run on for as long as the misfit still falls fast, as it does toward exact picks."""
+        for _ in range(_MOST_FINISHING_STEPS):
+            if self._last_gain < _FAST * len(self.data):
+                break
+            self._last_gain = 0.0
+            self.run(1)
+        return self
+
     def _learn(self) -> None:
         data, regularization = self.data, self._regularization
         misfit = regularization.misfit(self._here.values)
@@ -162,7 +172,7 @@ class Inversion:
                 there = self._evaluate(self._stepper.moved(there.values, step))
                 gain = cost - self._cost(there)
             if gain > -noise:
-                self._here = there
+                self._here, self._last_gain = there, gain
                 self._stepper.took(there.values - here.values)
                 self._damping = max(self._damping * float(np.interp(gain / promised, *_BY_SUCCESS)), _LEAST_DAMPING)
                 return gain >= worth_a_step

@@ -107,8 +107,9 @@ def _worth_a_layer(richer: Inversion, simpler: Inversion) -> float:
 
 def _starts(data: FitData, count: int, lateral: bool, fewer: TrialSection) -> list[TrialSection]:
     """Splits of the last fit are near an answer already, so flat layers are given a start on them."""
-    starts = splits(data, fewer) if count > 2 else []
-    if lateral and count > _MOST_FLAT_LATERAL_LAYERS:
+    # A held velocity at the bottom of that fit may be of a layer that the far picks pass under.
+    starts = splits(data, fewer) if count > 2 and fewer.layers not in data.velocities else []
+    if starts and lateral and count > _MOST_FLAT_LATERAL_LAYERS:
         return starts
     near = Inversion(data, flat_layers(data, count)).run(_HEAD_START).section
     if not lateral:

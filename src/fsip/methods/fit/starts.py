@@ -7,7 +7,7 @@ import numpy as np
 
 from fsip.core.arrays import Floats
 from fsip.core.groups import group_index
-from fsip.core.model import Model
+from fsip.core.model import Layer, Model
 from fsip.methods.fit.data import FitData
 from fsip.methods.fit.trial_section import TrialSection
 
@@ -18,6 +18,7 @@ _NODES_TO_A_DEEP_KNOT = 2  # every geophone has its own soil; deeper, rays avera
 _PATCHY_TOP = 0.7  # of log slowness
 _STIFF_CURVATURE = 0.002
 _SHARP_CHANGE = 0.6  # of log slowness between two knots
+_CLOSEST_KNOTS = 0.1  # of the spacing
 _FIRST_GRADIENT = 0.3  # of its scale
 # A layer is split at this share of its thickness. Its parts take these shares of the contrast with the layer below.
 _SPLIT_AT, _SLOWER_ABOVE, _FASTER_BELOW = 0.35, 0.1, 0.2
@@ -41,7 +42,18 @@ def flat_layers(data: FitData, layers: int) -> TrialSection:
     for index, intercept in enumerate(intercepts):
         delay = 2 * np.sqrt(slowness[: index + 1] ** 2 - slowness[index + 1] ** 2)
         thickness[index] = max((intercept - delay[:-1] @ thickness[:index]) / delay[-1], 0.05 * crossovers[index])
-    return with_gradients(data, TrialSection.uniform(data, data.ceiling - np.cumsum(thickness)[:, None], slowness))
+    tops = _through_boreholes(data, data.ceiling - np.cumsum(thickness)[:, None])
+    return with_gradients(data, TrialSection.uniform(data, tops, slowness))
+
+
+def _through_boreholes(data: FitData, tops: Floats) -> Floats:
+    """A whole interface is moved to its boreholes. Were only their nodes moved, an inversion might keep the spikes."""
+    moved = tops.copy()
+    for index, top in enumerate(tops):
+        if holes := sorted(hole for hole in data.boreholes if hole.layer == index + 2):
+            x, _, depth = np.transpose(holes)
+            moved[index] += np.interp(data.node_x, x, data.ground_at(x) - depth - np.interp(x, data.node_x, top))
+    return moved
 
 
 def _broken_line(distance: Floats, time: Floats, weight: Floats, layers: int) -> tuple[Floats, Floats]:
@@ -125,9 +137,22 @@ def from_model(data: FitData, model: Model, lateral: bool) -> TrialSection:
     section = replace(section, gradient=gradient).constrained(data)
     if not lateral:
         return with_gradients(data, section)
-    section = with_lateral_knots(data, section)
+    usual = with_lateral_knots(data, section).knot_x
+    section = section.with_knots(
+        tuple(_with_sharp_knots(data, *pair) for pair in zip(usual, model.layers, strict=True))
+    )
     values = (np.log(1000 / layer.velocity_at(x)) for layer, x in zip(model.layers, section.knot_x, strict=True))
     return with_gradients(data, replace(section, log_slowness=tuple(values)).constrained(data))
+
+
+def _with_sharp_knots(data: FitData, knot_x: Floats, layer: Layer) -> Floats:
+    """With the layer's own knots beside its steep changes, which the usual ones would blur."""
+    x, velocity = layer.velocity_knots.T
+    steep = np.flatnonzero(np.abs(np.diff(np.log(velocity))) > _SHARP_CHANGE / 2)
+    for each in x[np.union1d(steep, steep + 1)]:
+        if knot_x[0] < each < knot_x[-1] and np.abs(knot_x - each).min() > _CLOSEST_KNOTS * data.spacing:
+            knot_x = np.sort(np.append(knot_x, each))
+    return knot_x
 
 
 def with_lateral_knots(data: FitData, section: TrialSection) -> TrialSection:
@@ -169,7 +194,7 @@ def sharpened(data: FitData, section: TrialSection) -> TrialSection | None:
     """With a knot in the middle of each steep change of slowness; None if there is none left to sharpen."""
     knot_x = []
     for x, values in zip(section.knot_x, section.log_slowness, strict=True):
-        divided = (np.abs(np.diff(values)) > _SHARP_CHANGE) & (np.diff(x) > 0.2 * data.spacing)
+        divided = (np.abs(np.diff(values)) > _SHARP_CHANGE) & (np.diff(x) > 2 * _CLOSEST_KNOTS * data.spacing)
         knot_x.append(np.sort(np.concatenate([x, ((x[1:] + x[:-1]) / 2)[divided]])))
     is_sharper = sum(map(len, knot_x)) > sum(map(len, section.knot_x))
     return _stiffened(section.with_knots(tuple(knot_x))) if is_sharper else None

@@ -20,6 +20,7 @@ _SLOPE_STEP, _VARIATION_STEP = 0.07, 0.1
 _LEAST_ROUGHNESS_DAMPING = 0.2
 # And where velocity and depth can trade off along the line, it must pay for its length, or the section would drift.
 _PRICE = 200.0  # the gain in cost that is asked for doubling a depth or a velocity
+_ENOUGH_PICKS = 95  # fewer pay less, or they could move nothing
 _SHORTEST = 0.02
 _RESOLVES = 2
 _BROKEN = -0.5  # standard deviations
@@ -51,7 +52,7 @@ class Stepper:
                 *([(top, len(top) ** -0.5 / each)] for top, each in zip(parameters.tops, depth, strict=True)),
             ]
         )
-        self._price = _PRICE * start.is_lateral
+        self._price = _PRICE * min(len(data) / _ENOUGH_PICKS, 1.0) ** 2 * start.is_lateral
         self._last_length = np.inf
 
     def took(self, step: Floats) -> None:
