@@ -115,7 +115,7 @@ def fit(
     data, tell = fit_data(survey, ground, options), progress or (lambda _: None)
     if start is None:
         best, tried, beaten = choose_layers(data, layers, lateral, tell)
-        best = better_from_fsip1(survey, best, layers, lateral) or best
+        best = better_from_fsip1(survey, best.finish(), layers, lateral) or best
     else:
         tell("from the starting model")
         best = Inversion(data, from_model(data, polyline_model(start), lateral)).run(2 * MOST_STEPS)

@@ -131,7 +131,7 @@ def deepened(data: FitData, section: TrialSection) -> TrialSection:
 
 def from_model(data: FitData, model: Model, lateral: bool) -> TrialSection:
     """The model's depths under this line's ground. Unless `lateral`, each layer takes its mean slowness."""
-    tops = data.ground_at(data.node_x) - model.depth_at(data.node_x).T
+    tops = _through_boreholes(data, data.ground_at(data.node_x) - model.depth_at(data.node_x).T)
     section = TrialSection.uniform(data, tops, np.mean(1000 / model.velocity_at(data.node_x), axis=0))
     gradient = np.array([layer.velocity_gradient / 1000 for layer in model.layers])
     section = replace(section, gradient=gradient).constrained(data)
