@@ -46,7 +46,7 @@ def main() -> int:
     surveys = [line(size) for size in SIZES]
     ratios = {}
     for name, options in FORMS.items():
-        short, long = call_times([partial(fsip.crp, survey, v1=700, **options) for survey in surveys], repeats=3)
+        short, long = call_times([partial(fsip.crp, survey, v1=700, **options) for survey in surveys], repeats=9)
         print(f"      {name}: {short:.3f} s and {long:.3f} s")
         ratios[f"fsip.crp, {name}, time"] = long / short
     ratios["fsip.crp, memory"] = allocated(surveys[1]) / allocated(surveys[0])
@@ -56,7 +56,7 @@ def main() -> int:
             rows = np.column_stack([survey.shot_x, survey.x, survey.time_ms])
             np.savetxt(path, rows, "%.2f", ",", header="shot_x,x,time_ms", comments="")
         small, large = process_costs([python("-m", "fsip", "crp", path, "--v1", 700) for path in paths], repeats=2)
-    print("      command:", " and ".join(f"{seconds:.2f} s, {size:.0f} MiB" for seconds, size in (small, large)))
+    print("      command:", " and ".join(f"{each.seconds:.2f} s, {each.mebibytes:.0f} MiB" for each in (small, large)))
     ratios |= {"command, time": large.seconds / small.seconds, "command, memory": large.mebibytes / small.mebibytes}
     held = [report(f"{name}, 10,000 stations over 1,000", ratio, at_most=MOST_RATIO) for name, ratio in ratios.items()]
     return int(not all(held))

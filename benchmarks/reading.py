@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from measure import process_costs, python, report
+from measure import Cost, process_costs, python, report
 
 CHANNELS = 100
 SMALL, LARGE = 100_000, 1_000_000
@@ -74,20 +74,24 @@ def refrapy(picks: int) -> str:
 
 
 def grows_linearly(write: Callable[[int], str], folder: Path) -> list[bool]:
-    """The small file is read ten times over, so that both processes run as long and meet the same noise."""
+    """Each read has a process of its own, since a second would find its memory mapped already. The short processes
+    run several times on either side of the long one, so as to meet the same noise.
+    """
     commands = []
-    for size, times in ((5 * CHANNELS, 1), (SMALL, LARGE // SMALL), (LARGE, 1)):
+    for size in (5 * CHANNELS, SMALL, LARGE):
         path = folder / str(size)
         path.write_text(write(size))
-        script = f"import fsip\nfor _ in range({times}): assert len(fsip.read({str(path)!r})) == {size}"
-        commands.append(python("-c", script))
-    start, small, large = process_costs(commands, repeats=REPEATS)
+        commands.append(python("-c", f"import fsip; assert len(fsip.read({str(path)!r})) == {size}"))
+    short = commands[:2] * 2
+    costs = process_costs([*short, commands[2], *short], repeats=REPEATS)
+    large = costs.pop(len(short))
+    start, small = (Cost(*np.mean(costs[first::2], axis=0)) for first in (0, 1))
     print(f"{write.__name__}: a million picks in {large.processor_seconds:.1f} s and {large.mebibytes:.0f} MiB")
     seconds = (large.processor_seconds - start.processor_seconds) / (small.processor_seconds - start.processor_seconds)
     memory = (large.mebibytes - start.mebibytes) / (small.mebibytes - start.mebibytes)
     return [
         report(f"{what} for ten times the picks, less start-up", ratio, at_most=MOST_GROWTH)
-        for what, ratio in (("processor time", seconds * LARGE / SMALL), ("memory", memory))
+        for what, ratio in (("processor time", seconds), ("memory", memory))
     ]
 
 

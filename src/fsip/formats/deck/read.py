@@ -1,6 +1,7 @@
 """Reading FSIP1's card deck, in fixed columns or as lists."""
 
 import re
+from array import array
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -52,7 +53,7 @@ def read(sheet: Sheet, options: ReadOptions) -> Survey:
     velocities = _velocity_cards(hopper, control.whole(3, "number of velocity cards", 0, layers), spread_count, layers)
 
     spreads: list[SpreadCard] = []
-    picks: list[tuple[float, ...]] = []
+    picks = array("d")  # a list of tuples would take three times the memory
     first_shot = 0
     for index in range(spread_count):
         spreads.append(_spread(hopper, index, first_shot, layers, picks))
@@ -61,8 +62,9 @@ def read(sheet: Sheet, options: ReadOptions) -> Survey:
     if not picks:
         raise InputError("found no times on the geophone cards, expected at least one pick", sheet.source)
 
-    table = np.array(picks)
-    columns = dict(zip(_PICK_FIELDS, table[np.argsort(table[:, 1], kind="stable")].T, strict=True))
+    table = np.frombuffer(picks).reshape(-1, len(_PICK_FIELDS))
+    table[:] = table[np.argsort(table[:, 1], kind="stable")]
+    columns = dict(zip(_PICK_FIELDS, table.T, strict=True))
     survey = options.survey(sheet, columns, title=hopper.title, unit="ft", notes=hopper.notes())
     cards = replace(cards, spreads=tuple(spreads), velocities=velocities)
     return survey.replace(cards=cards) if cards.layers else _picks_only(survey, cards, control)
@@ -215,7 +217,7 @@ def _velocity_cards(hopper: _Hopper, count: int, spreads: int, layers: int) -> t
     return tuple(velocities for _, velocities in ordered)
 
 
-def _spread(hopper: _Hopper, index: int, first_shot: int, layers: int, picks: list[tuple[float, ...]]) -> SpreadCard:
+def _spread(hopper: _Hopper, index: int, first_shot: int, layers: int, picks: "array[float]") -> SpreadCard:
     """Read one spread's cards, and add its picks to `picks` in the order of `_PICK_FIELDS`."""
     card = hopper.take(f"card for spread {index + 1}", card_reader.SPREAD)
     shot_count = card.whole(1, "number of shots", 1, MOST_PICKS)
@@ -242,7 +244,7 @@ def _spread(hopper: _Hopper, index: int, first_shot: int, layers: int, picks: li
             if time or layer != UNUSED:
                 # A blank time stays 0, and so unusable, whatever is added to the shot's other times.
                 time = round(time + shot.added_ms, DECIMALS) if time and shot.added_ms else time
-                picks.append((index, first_shot + at, row.line, layer, time, *place, *sources[at]))
+                picks.extend((index, first_shot + at, row.line, layer, time, *place, *sources[at]))
     return SpreadCard(printable(card.field(0)), shift, tuple(shots), tuple(geophones), card.line)
 
 
