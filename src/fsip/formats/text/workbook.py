@@ -5,7 +5,6 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
-from importlib import import_module
 from typing import IO, Any
 
 from fsip.core.errors import InputError, printable
@@ -27,6 +26,8 @@ def workbook_lines(data: bytes, source: str, name: str | None, unsaved: str) -> 
 
     A formula with no saved value is given as `unsaved`.
     """
+    from openpyxl import load_workbook
+
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
         has_formulas = _check_archive(archive, source)
@@ -34,9 +35,8 @@ def workbook_lines(data: bytes, source: str, name: str | None, unsaved: str) -> 
         stale = has_formulas and bool(_NEVER_CALCULATED.search(archive.read("xl/workbook.xml")))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not bear on the values
-            load = _openpyxl(source).load_workbook
-            book = load(io.BytesIO(data), read_only=True, data_only=True)
-            formulas = load(io.BytesIO(data), read_only=True) if has_formulas else None
+            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            formulas = load_workbook(io.BytesIO(data), read_only=True) if has_formulas else None
             sheets = {}
             for sheet in _chosen(book.worksheets, name, source):
                 rows = _values(sheet) if formulas is None else _saved(sheet, formulas[sheet.title], stale, unsaved)
@@ -52,7 +52,9 @@ def workbook_lines(data: bytes, source: str, name: str | None, unsaved: str) -> 
 
 
 def workbook_bytes(rows: Iterable[Sequence[str | float | None]]) -> bytes:
-    book = _openpyxl("").Workbook(write_only=True)
+    from openpyxl import Workbook
+
+    book = Workbook(write_only=True)
     sheet = book.create_sheet("picks")
     for row in rows:
         sheet.append([_as_text(sheet, cell) if isinstance(cell, str) and cell[:1] == "#" else cell for cell in row])
@@ -63,19 +65,16 @@ def workbook_bytes(rows: Iterable[Sequence[str | float | None]]) -> bytes:
 
 def cell_name(row: int, index: int) -> str:
     """Such as B12."""
-    return f"{_openpyxl('').utils.get_column_letter(index + 1)}{row}"
+    from openpyxl.utils import get_column_letter
 
-
-def _openpyxl(source: str) -> Any:
-    try:
-        return import_module("openpyxl")
-    except ImportError:
-        raise InputError("xlsx files need openpyxl: run `pip install openpyxl`, or use CSV", source) from None
+    return f"{get_column_letter(index + 1)}{row}"
 
 
 def _as_text(sheet: Any, text: str) -> Any:
     """openpyxl would save the text #N/A as a spreadsheet's error."""
-    cell = _openpyxl("").cell.WriteOnlyCell(sheet, text)
+    from openpyxl.cell import WriteOnlyCell
+
+    cell = WriteOnlyCell(sheet, text)
     cell.data_type = "s"
     return cell
 
