@@ -84,8 +84,7 @@ def test_the_computed_times_are_the_first_arrivals_of_the_model(data):
 def test_more_freedom_fits_no_worse(seed):
     survey = flat(noise=0.8, seed=seed)
     misfits = np.array([[fsip.fit(survey, layers=n, lateral=on).rms_ms for n in (1, 2, 3, 4)] for on in (False, True)])
-    # Surplus layers fit the noise, each time in another way, so only the ground's own are compared across.
-    assert (misfits[1, :2] < 1.02 * misfits[0, :2]).all()
+    assert (np.diff(misfits, axis=0) < 0.02 * misfits[0]).all()
     assert (np.diff(misfits, axis=1) < 0.03 * misfits[:, 1:]).all()
 
 

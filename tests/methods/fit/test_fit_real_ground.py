@@ -107,7 +107,7 @@ def test_known_ground_blind(kind, limit):
     assert result.model.has_velocity_gradients == (kind != "sharp")
     assert np.sqrt(np.mean((depth - true) ** 2)) < limit * true.mean()
     assert np.mean(np.abs(depth - true) < 2 * sigma) > 0.85
-    assert np.median(sigma / true) < (0.2 if kind == "rugged" else 0.08)  # there a hidden layer fits as well
+    assert np.median(sigma / true) < (0.09 if kind == "rugged" else 0.08)
     assert np.std(result.shots["shift_ms"] - shifts) < 0.45
 
 
@@ -117,7 +117,7 @@ def test_a_smooth_rise_of_velocity_is_left_without_jumps():
     time = 2000 * 30 / 500 * np.sin(np.abs(x - shot_x) / 60)
     model = fsip.fit(fsip.Survey(shot_x, x, time + np.random.default_rng(0).normal(0, 0.1, len(x)))).model
     depth = np.linspace(0, 18, 37)
-    np.testing.assert_allclose(model.sample(35, depth), 500 * np.exp(depth / 30), rtol=0.07)
+    np.testing.assert_allclose(model.sample(35, depth), 500 * np.exp(depth / 30), rtol=0.06)
 
 
 @pytest.mark.parametrize(("velocities", "depths"), [([500, 2000], [5]), ([400, 1200, 3000], [3, 12])])
