@@ -33,6 +33,17 @@ def beside_pygimli() -> bool:
     return all(held)
 
 
+def long_line() -> bool:
+    surveys = [fsip.read(FIELD / name) for name in ("koenigsee.sgt", "long-line.sgt")]
+    held = []
+    for lateral in (False, True):
+        seconds = call_times([partial(fsip.fit, survey, lateral=lateral) for survey in surveys], repeats=2)
+        short, long = (1000 * time / len(survey) for time, survey in zip(seconds, surveys, strict=True))
+        print(f"      lateral={lateral}: {short:.2f} and {long:.2f} ms for each pick")
+        held.append(report(f"long-line / Koenigsee, time for each pick, lateral={lateral}", long / short, at_most=2))
+    return all(held)
+
+
 def roll_along(geophones: int) -> fsip.Survey:
     """Compacting soil on rock, with a shot at every fourth geophone that is recorded to 72 m on either side."""
     x = 3.0 * np.arange(geophones)
@@ -101,7 +112,7 @@ def field_misfits() -> None:
 if __name__ == "__main__":
     held = [growth()]
     if FIELD.is_dir():
-        held.append(beside_pygimli())
+        held += [beside_pygimli(), long_line()]
         field_misfits()
     else:
         print(f"no field lines in {FIELD}; set FSIP_FIELD_DATA")
